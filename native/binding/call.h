@@ -1,0 +1,85 @@
+// One call from JavaScript: checks its arguments, lends the core memory for results, and converts them.
+#pragma once
+
+#include <napi.h>
+
+#include <memory>
+
+#include "column/take.h"
+#include "platform/error.h"
+
+namespace hashframe {
+
+// One for each Node environment, so worker threads share nothing.
+struct Instance {
+  Settings settings;
+  Napi::FunctionReference allocate;
+  Napi::FunctionReference makeError;
+};
+
+class Call final : public Output {
+ public:
+  explicit Call(const Napi::CallbackInfo& info);
+
+  Napi::Env env() const { return info_.Env(); }
+  Napi::Value operator[](size_t at) const { return info_[at]; }
+  Instance& instance() const { return instance_; }
+  const Context& context() const { return context_; }
+  const Settings& settings() const { return context_.settings; }
+
+  // Any JavaScript that runs, a getter too, could free a buffer. Descriptors are the library's own plain objects.
+  Column column(Napi::Value descriptor);
+  Columns columns(Napi::Value list, bool sameLength = true);
+
+  Block allocate(Element element, size_t count) override;
+  Napi::Value result(const Block& block) const;
+  Napi::Value result(const NewColumn& column) const;
+  Napi::Value result(double number) const { return Napi::Number::New(env(), number); }
+
+  template <class T>
+  Napi::Value result(const std::vector<T>& items) const {
+    Napi::Array array = Napi::Array::New(env(), items.size());
+    for (uint32_t i = 0; i < items.size(); i++) array[i] = result(items[i]);
+    return array;
+  }
+
+  Napi::Value record(std::initializer_list<std::pair<const char*, Napi::Value>> fields) const;
+
+ private:
+  Column columnAt(Napi::Value descriptor, bool isDictionary);
+
+  const Napi::CallbackInfo& info_;
+  Instance& instance_;
+  Context context_;
+  std::vector<std::unique_ptr<Column>> dictionaries_;
+  std::vector<Napi::Value> allocated_;
+};
+
+// A view of a typed array of exactly this element type.
+Block typedArray(Napi::Value value, Element element, const char* name);
+Positions positionsOf(Napi::Value value);
+Span bytesOf(Napi::Value value);
+Type typeOf(Napi::Value value);
+size_t countOf(Napi::Value value, size_t most, const char* name);
+bool flagOf(Napi::Value value);
+uint64_t wordOf(Napi::Value value);
+Napi::Object objectOf(Napi::Value value);
+Napi::Array arrayOf(Napi::Value value);
+
+template <class Enum>
+Enum enumOf(Napi::Value value, Enum last, const char* name) {
+  return static_cast<Enum>(countOf(value, static_cast<size_t>(last), name));
+}
+
+using Handler = Napi::Value (*)(Call&);
+
+// Adds a function to the addon. Whatever the core throws reaches JavaScript as one of the library's errors.
+void expose(Napi::Object exports, const char* name, Handler handler);
+
+void exposeColumns(Napi::Object exports);
+void exposeHashes(Napi::Object exports);
+void exposeKeys(Napi::Object exports);
+void exposeJoins(Napi::Object exports);
+void exposeText(Napi::Object exports);
+
+}  // namespace hashframe

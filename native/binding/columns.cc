@@ -1,0 +1,49 @@
+#include "binding/call.h"
+#include "column/build.h"
+#include "column/cast.h"
+#include "column/concat.h"
+#include "column/read.h"
+
+namespace hashframe {
+
+void exposeColumns(Napi::Object exports) {
+  expose(exports, "take",
+         [](Call& call) { return call.result(take(call.context(), call.columns(call[0]), positionsOf(call[1]))); });
+
+  expose(exports, "concat",
+         [](Call& call) { return call.result(concat(call.context(), call.columns(call[0], false))); });
+
+  expose(exports, "cast", [](Call& call) {
+    const Cast result = cast(call.context(), call.column(call[0]), typeOf(call[1]));
+    return call.record(
+        {{"buffers", call.result(result.column)}, {"failedRow", call.result(static_cast<double>(result.failedRow))}});
+  });
+
+  expose(exports, "validate", [](Call& call) {
+    validate(call.column(call[0]));
+    return call.env().Undefined();
+  });
+
+  expose(exports, "countMissing", [](Call& call) {
+    return call.result(static_cast<double>(countMissing(call.settings(), call.column(call[0]))));
+  });
+
+  expose(exports, "buildValidity",
+         [](Call& call) { return call.result(buildValidity(call.context(), call.column(call[0]))); });
+
+  expose(exports, "flaggedRows", [](Call& call) {
+    const Span flags = bytesOf(call[0]);
+    require(flags.size <= kMaxRows, "a mask holds at most 2^31 - 1 rows", Fault::Limit);
+    return call.result(flaggedRows(call.context(), flags.data, flags.size, flagOf(call[1])));
+  });
+
+  expose(exports, "flagPresent",
+         [](Call& call) { return call.result(flagPresent(call.context(), positionsOf(call[0]))); });
+
+  expose(exports, "countUp", [](Call& call) {
+    const size_t start = countOf(call[0], kMaxRows, "start");
+    return call.result(countUp(call.context(), start, countOf(call[1], kMaxRows - start, "count")));
+  });
+}
+
+}  // namespace hashframe

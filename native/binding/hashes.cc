@@ -1,0 +1,42 @@
+#include "binding/call.h"
+#include "hash/hash.h"
+
+namespace hashframe {
+namespace {
+
+std::optional<TextFormat> formatOf(Napi::Value value) {
+  if (value.IsUndefined()) return {};
+  const Napi::Object format = objectOf(value);
+  return TextFormat{std::string(bytesOf(format.Get("separator")).text()),
+                    std::string(bytesOf(format.Get("nullText")).text()),
+                    enumOf(format.Get("style"), Style::Python, "style")};
+}
+
+}  // namespace
+
+void exposeHashes(Napi::Object exports) {
+  expose(exports, "hashXxh3",
+         [](Call& call) { return call.result(hashXxh3(call.context(), call.columns(call[0]), wordOf(call[1]))); });
+
+  expose(exports, "hashPandas", [](Call& call) {
+    return call.result(hashPandas(call.context(), call.columns(call[0]), bytesOf(call[1]), flagOf(call[2]),
+                                  countOf(call[3], kMaxRows, "levels")));
+  });
+
+  expose(exports, "digestRows", [](Call& call) {
+    return call.result(digestRows(call.context(), call.columns(call[0]), enumOf(call[1], Digest::Xxh128, "digest"),
+                                  formatOf(call[2])));
+  });
+
+  expose(exports, "wordsToHex", [](Call& call) {
+    const Column words = call.column(call[0]);
+    require(words.valueType().isWord(), "only numbers have hex digits", Fault::Type);
+    return call.result(wordsToHex(call.context(), words));
+  });
+
+  expose(exports, "fingerprint", [](Call& call) -> Napi::Value {
+    return Napi::String::New(call.env(), fingerprint(call.settings(), call.columns(call[0]), flagOf(call[1])));
+  });
+}
+
+}  // namespace hashframe

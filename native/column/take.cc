@@ -1,0 +1,227 @@
+#include "column/take.h"
+
+#include <atomic>
+#include <numeric>
+
+#include "column/build.h"
+#include "platform/error.h"
+#include "platform/simd.h"
+
+namespace hashframe {
+namespace {
+
+constexpr size_t kAhead = 24;  // rows between a prefetch and its use
+
+struct Bytes16 {
+  uint64_t low;
+  uint64_t high;
+};
+
+// Throws on a position out of range, and tells whether any is -1.
+bool checkPositions(const Settings& settings, Positions positions, size_t length) {
+  std::atomic<bool> gaps{false};
+  forChunks(settings, positions.count, [&](Rows rows, size_t) {
+    int32_t low = 0;
+    int32_t high = -1;
+    dispatch(settings.simd, [&low, &high, rows, at = positions.data](auto) {
+      int32_t least = 0;
+      int32_t most = -1;
+      for (size_t i = rows.begin; i < rows.end(); i++) {
+        least = std::min(least, at[i]);
+        most = std::max(most, at[i]);
+      }
+      low = least;
+      high = most;
+    });
+    if (low < -1 || high >= static_cast<int64_t>(length)) {
+      throw Error(Fault::Range, "position " + std::to_string(low < -1 ? low : high) + " is out of range for " +
+                                    std::to_string(length) + " rows");
+    }
+    if (low < 0) gaps = true;
+  });
+  return gaps;
+}
+
+// The positions may be the user's, so each is clamped again as it is used. `last` is the highest row.
+size_t clampRow(int32_t position, size_t last) { return std::min<size_t>(static_cast<uint32_t>(position), last); }
+
+// Rows that lie close together are already streamed in by the hardware.
+bool isScattered(const int32_t* at, Rows rows) {
+  const size_t step = std::min<size_t>(rows.count - 1, 16);
+  return static_cast<uint32_t>(at[rows.begin + step]) - static_cast<uint32_t>(at[rows.begin]) > 256;
+}
+
+template <class T>
+void gatherFixed(const Column& column, const int32_t* at, Rows chunk, void* to) {
+  const T* from = column.as<T>();
+  T* out = static_cast<T*>(to);
+  const size_t last = column.length - 1;
+  const bool large = column.length * sizeof(T) > (size_t{1} << 18);
+  forBatches(chunk, [=](Rows rows) {
+    size_t i = rows.begin;
+    if (large && isScattered(at, rows)) {
+      for (const size_t end = std::min(rows.end(), chunk.end() - std::min(chunk.end(), kAhead)); i < end; i++) {
+        prefetch(from + clampRow(at[i + kAhead], last));
+        out[i] = from[clampRow(at[i], last)];
+      }
+    }
+    for (; i < rows.end(); i++) out[i] = from[clampRow(at[i], last)];
+  });
+}
+
+// With no source, the result tells which positions are in range.
+void gatherBits(const uint8_t* from, size_t length, const int32_t* at, Rows chunk, uint8_t* to) {
+  forBatches(chunk, [=](Rows rows) {
+    uint8_t clear[kBatch];
+    const int32_t* batch = at + rows.begin;
+    const auto limit = static_cast<uint32_t>(length);
+    for (size_t i = 0; i < rows.count; i++) clear[i] = static_cast<uint8_t>(static_cast<uint32_t>(batch[i]) >= limit);
+    if (from != nullptr) {
+      for (size_t i = 0; i < rows.count; i++)
+        clear[i] |= static_cast<uint8_t>(!getBit(from, clampRow(batch[i], length - 1)));
+    }
+    markPresent(to, rows, clear);
+  });
+}
+
+void gatherValues(const Column& column, const int32_t* at, Rows rows, void* to) {
+  if (column.type.storage == Storage::Bool) {
+    return gatherBits(column.as<uint8_t>(), column.length, at, rows, static_cast<uint8_t*>(to));
+  }
+  switch (sizeOf(column.type.element()) * column.type.elementsFor(1)) {
+    case 1: return gatherFixed<uint8_t>(column, at, rows, to);
+    case 2: return gatherFixed<uint16_t>(column, at, rows, to);
+    case 4: return gatherFixed<uint32_t>(column, at, rows, to);
+    case 8: return gatherFixed<uint64_t>(column, at, rows, to);
+    default: return gatherFixed<Bytes16>(column, at, rows, to);
+  }
+}
+
+void gatherSpans(const Column column, const int32_t* at, Rows rows, bool scattered, Span* spans) {
+  if (scattered) {
+    for (size_t i = rows.begin; i < rows.end(); i++) prefetch(column.offsets + clampRow(at[i], column.length));
+  }
+  for (size_t i = 0; i < rows.count; i++) {
+    const auto row = static_cast<uint32_t>(at[rows.begin + i]);
+    spans[i] = column.span(std::min<size_t>(row, column.length - 1));
+    spans[i].size = row < column.length ? spans[i].size : 0;
+  }
+}
+
+// Copies cells to [to, end). Short ones move as one fixed block, where source and target both have the room.
+uint8_t* copyCells(const Column& column, const Span* spans, size_t count, bool scattered, uint8_t* to,
+                   const uint8_t* end, const uint8_t* base, int32_t* offsets) {
+  const uint8_t* sourceEnd = column.as<uint8_t>() + column.bytes;
+  for (size_t i = 0; i < count; i++) {
+    if (scattered && i + kAhead < count) prefetch(spans[i + kAhead].data);
+    const Span span = spans[i];
+    if (span.size <= 32 && end - to >= 32 && sourceEnd - span.data >= 32) {
+      std::memcpy(to, span.data, 32);
+      to += span.size;
+    } else {
+      to = append(to, {span.data, std::min(span.size, static_cast<size_t>(end - to))});
+    }
+    offsets[i] = static_cast<int32_t>(to - base);
+  }
+  return to;
+}
+
+NewColumn takeText(const Context& context, const Column& column, Positions positions) {
+  if (column.length == 0) return allocateText(context, positions.count, 0);
+  const auto forSpans = [&](Rows chunk, auto use) {
+    forBatches(chunk, [&](Rows rows) {
+      Span spans[kBatch];
+      const bool scattered = column.length > (1 << 15) && isScattered(positions.data, rows);
+      gatherSpans(column, positions.data, rows, scattered, spans);
+      use(rows, spans, scattered);
+    });
+  };
+  const std::vector<uint64_t> starts = chunkStarts(context.settings, positions.count, [&](Rows chunk) {
+    uint64_t bytes = 0;
+    forSpans(chunk, [&](Rows rows, const Span* spans, bool) {
+      bytes =
+          std::accumulate(spans, spans + rows.count, bytes, [](uint64_t sum, Span span) { return sum + span.size; });
+    });
+    return bytes;
+  });
+  const NewColumn result = allocateText(context, positions.count, starts.back());
+  auto* base = result.values.as<uint8_t>();
+  forChunks(context.settings, positions.count, [&](Rows chunk, size_t number) {
+    uint8_t* to = base + starts[number];
+    forSpans(chunk, [&](Rows rows, const Span* spans, bool scattered) {
+      to = copyCells(column, spans, rows.count, scattered, to, base + starts[number + 1], base,
+                     result.offsets.as<int32_t>() + rows.begin + 1);
+    });
+  });
+  return result;
+}
+
+}  // namespace
+
+std::vector<NewColumn> take(const Context& context, const Columns& columns, Positions positions) {
+  const size_t length = columns[0].length;
+  const bool gaps = checkPositions(context.settings, positions, length);
+  std::vector<NewColumn> results;
+  for (const Column& column : columns) {
+    const Type& type = column.type;
+    NewColumn result = type.hasOffsets()
+                           ? takeText(context, column, positions)
+                           : NewColumn{context.allocate(type.element(), type.elementsFor(positions.count)), {}, {}};
+    if (gaps || column.validity != nullptr) result.validity = allocateBitmap(context, positions.count);
+    results.push_back(result);
+  }
+  if (length == 0) return results;
+  // All columns go chunk by chunk, so the positions are read from memory once.
+  forChunks(context.settings, positions.count, [&](Rows rows, size_t) {
+    for (size_t c = 0; c < columns.size(); c++) {
+      if (!columns[c].type.hasOffsets()) gatherValues(columns[c], positions.data, rows, results[c].values.data);
+      if (results[c].validity.exists()) {
+        gatherBits(columns[c].validity, length, positions.data, rows, results[c].validity.as<uint8_t>());
+      }
+    }
+  });
+  return results;
+}
+
+Block flaggedRows(const Context& context, const uint8_t* flags, size_t count, bool wanted) {
+  const std::vector<uint64_t> starts = chunkStarts(context.settings, count, [=](Rows rows) {
+    uint32_t set = 0;
+    for (size_t i = rows.begin; i < rows.end(); i++) set += static_cast<uint32_t>(flags[i] != 0);
+    return wanted ? set : rows.count - set;
+  });
+  const Block result = context.allocate(Element::Int32, starts.back());
+  forChunks(context.settings, count, [&](Rows chunk, size_t number) {
+    size_t used = starts[number];
+    forBatches(chunk, [&, flags, wanted](Rows rows) {
+      int32_t found[kBatch];
+      size_t n = 0;
+      for (size_t i = rows.begin; i < rows.end(); i++) {
+        found[n] = static_cast<int32_t>(i);
+        n += static_cast<size_t>((flags[i] != 0) == wanted);
+      }
+      n = std::min<size_t>(n, starts[number + 1] - used);  // The flags may have changed since they were counted.
+      std::copy_n(found, n, result.as<int32_t>() + used);
+      used += n;
+    });
+  });
+  return result;
+}
+
+Block flagPresent(const Context& context, Positions positions) {
+  const Block result = context.allocate(Element::Uint8, positions.count);
+  forChunks(context.settings, positions.count, [&](Rows rows, size_t) {
+    std::transform(positions.data + rows.begin, positions.data + rows.end(), result.as<uint8_t>() + rows.begin,
+                   [](int32_t position) { return position >= 0; });
+  });
+  return result;
+}
+
+Block countUp(const Context& context, size_t start, size_t count) {
+  const Block result = context.allocate(Element::Int32, count);
+  forChunks(context.settings, count, [=, out = result.as<int32_t>()](Rows rows, size_t) {
+    for (size_t i = rows.begin; i < rows.end(); i++) out[i] = static_cast<int32_t>(start + i);
+  });
+  return result;
+}
+
+}  // namespace hashframe

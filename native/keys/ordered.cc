@@ -1,0 +1,73 @@
+#include "keys/ordered.h"
+
+#include "column/read.h"
+
+namespace hashframe {
+namespace {
+
+uint64_t loadShort(Span text) {
+  uint64_t word = 0;
+  for (size_t i = 0; i < text.size; i++) word |= uint64_t{text.data[i]} << (8 * i);
+  return word;
+}
+
+bool readShortText(const WordForm form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign) {
+  Span spans[kBatch];
+  readSpans(column, rows, spans);
+  const Column& source = column.dictionary != nullptr ? *column.dictionary : column;
+  const uint8_t* end = source.as<uint8_t>() + source.bytes;
+  bool any = false;
+  for (size_t i = 0; i < rows.count; i++) {
+    const Span text{spans[i].data, std::min(spans[i].size, form.textBytes)};
+    words[i] =
+        form.ofText(text.size > 0 && end - text.data >= 8 ? load<uint64_t>(text.data) : loadShort(text), text.size);
+    foreign[i] = static_cast<uint8_t>(spans[i].size > form.textBytes);
+    any |= spans[i].size > form.textBytes;
+  }
+  return any;
+}
+
+}  // namespace
+
+bool WordForm::ofValue(const Value& value, uint64_t& word) const {
+  if (type.isWord()) {
+    const bool fits = toWord(value, type, word);
+    word = ofStored(word);
+    return fits;
+  }
+  word = 0;
+  if (value.tag != (type.storage == Storage::String ? Tag::String : Tag::Binary) || value.bytes.size > textBytes)
+    return false;
+  word = ofText(loadShort(value.bytes), value.bytes.size);
+  return true;
+}
+
+bool sameDomain(const Type& a, const Type& b) {
+  if (a.isFloat() && b.isFloat()) return true;
+  if (a.isInteger() && b.isInteger()) return (a.storage == Storage::Uint64) == (b.storage == Storage::Uint64);
+  return a.storage == b.storage && a.scale == b.scale;
+}
+
+bool readOrdered(const WordForm& form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign) {
+  const Type type = column.valueType();
+  const WordForm local = form;
+  if (sameDomain(local.type, type)) {
+    if (!type.isWord()) return readShortText(local, column, rows, words, foreign);
+    readWords(column, rows, words);
+    if (type.isFloat()) {
+      for (size_t i = 0; i < rows.count; i++) words[i] = local.ofStored(words[i]);
+    } else {
+      const uint64_t flip = local.integerFlip();
+      for (size_t i = 0; i < rows.count; i++) words[i] ^= flip;
+    }
+    return false;
+  }
+  if (type.isWord()) readWords(column, rows, words);
+  for (size_t i = 0; i < rows.count; i++) {
+    const Value value = type.isWord() ? Value::ofWord(type, words[i]) : readValue(column, rows.begin + i);
+    foreign[i] = static_cast<uint8_t>(!local.ofValue(value, words[i]));
+  }
+  return true;
+}
+
+}  // namespace hashframe

@@ -1,0 +1,110 @@
+// For keys that pack into one word, which the buckets hold whole.
+#include "keys/buckets.h"
+#include "keys/store.h"
+#include "platform/simd.h"
+
+namespace hashframe {
+namespace {
+
+struct WordHash {
+  uint64_t seed;
+  uint64_t multiplier;  // zero makes every key collide
+
+  // One round alone leaves patterns in runs of evenly spaced keys.
+  uint64_t operator()(uint64_t word) const { return foldedMultiply(word ^ seed, 0xD6E8FEB86659FD93) * multiplier; }
+};
+
+template <class Bucket>
+class WordStore final : public KeyStore {
+ public:
+  WordStore(const Settings& settings, size_t rows, size_t partitions)
+      : hash_{processSeed(), settings.collide ? 0 : 0x9E3779B97F4A7C15}, parts_(partitions) {
+    for (Buckets<Bucket>& part : parts_) part.start(settings, rows / partitions + 1);
+  }
+
+  size_t partitions() const override { return parts_.size(); }
+
+  size_t bytes() const override {
+    size_t total = 0;
+    for (const Buckets<Bucket>& part : parts_) total += part.bytes();
+    return total;
+  }
+
+  size_t insert(const Settings& settings, size_t partition, const KeyBatch& keys, BuildOutput output) override {
+    Buckets<Bucket>& part = parts_[partition];
+    const WordHash hash = hash_;
+    const uint64_t* words = keys.words;
+    uint32_t hashes[kBatch];
+    uint16_t selected[kBatch];
+    const size_t count = selectRows(keys, selected, [&, partitions = parts_.size()](size_t i) {
+      const uint64_t whole = hash(words[i]);
+      hashes[i] = bucketHash(whole);
+      return partitionOf(whole, partitions) == partition;
+    });
+    part.prepare(settings, count, [hash](uint64_t word) { return bucketHash(hash(word)); });
+    Bucket* homes[kBatch];
+    for (size_t n = 0; n < count; n++) homes[n] = part.home(hashes[selected[n]]);
+    size_t inserted = 0;
+    dispatch(settings.simd, [&, words, output, begin = keys.rows.begin](auto simd) {
+      size_t added = 0;
+      pipelined(
+          count, [&](size_t n) { return homes[n]; },
+          [&](size_t n) {
+            const size_t row = begin + selected[n];
+            const auto own = static_cast<uint32_t>(row + 1);
+            const uint32_t ref = findOrAdd<decltype(simd)>(part, homes[n], words[selected[n]], own);
+            added += static_cast<size_t>(ref == own);
+            output.record(row, static_cast<int32_t>(ref - 1));
+          });
+      inserted = added;
+    });
+    part.countInserted(inserted);
+    return count - inserted;
+  }
+
+  void find(SimdLevel level, const KeyBatch& keys, int32_t* leaders) const override {
+    dispatch(level, [this, leaders, words = keys.words, count = keys.rows.count, hash = hash_](auto simd) {
+      using Simd = decltype(simd);
+      const Buckets<Bucket>* parts = parts_.data();
+      const size_t partitions = parts_.size();
+      const Bucket* homes[kBatch];
+      const auto locate = [&](size_t i) {
+        const uint64_t whole = hash(words[i]);
+        return homes[i] = parts[partitionOf(whole, partitions)].home(bucketHash(whole));
+      };
+      pipelined(count, locate, [&](size_t i) {
+        const Bucket* bucket = homes[i];
+        uint32_t matches = bucket->template match<Simd>(words[i]);
+        while (static_cast<uint32_t>(isFull(*bucket)) > matches) {  // Full and no match, as one rare branch.
+          bucket = parts[partitionOf(hash(words[i]), partitions)].after(bucket);
+          matches = bucket->template match<Simd>(words[i]);
+        }
+        leaders[i] = static_cast<int32_t>(firstRef(*bucket, matches)) - 1;
+      });
+    });
+  }
+
+ private:
+  template <class Simd>
+  static uint32_t findOrAdd(const Buckets<Bucket>& part, Bucket* bucket, uint64_t word, uint32_t own) {
+    for (;; bucket = part.after(bucket)) {
+      if (const uint32_t ref = firstRef(*bucket, bucket->template match<Simd>(word)); ref != 0) return ref;
+      if (const unsigned slot = firstFreeSlot<Simd>(*bucket); slot < Bucket::kSlots) {
+        bucket->set(slot, word, own);
+        return own;
+      }
+    }
+  }
+
+  WordHash hash_;
+  std::vector<Buckets<Bucket>> parts_;
+};
+
+}  // namespace
+
+std::unique_ptr<KeyStore> makeWordStore(const Settings& settings, uint64_t limit, size_t rows, size_t partitions) {
+  if (limit <= UINT32_MAX) return std::make_unique<WordStore<NarrowBucket>>(settings, rows, partitions);
+  return std::make_unique<WordStore<WideBucket>>(settings, rows, partitions);
+}
+
+}  // namespace hashframe

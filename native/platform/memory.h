@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstring>
+#include <type_traits>
+#include <utility>
+
+#include "platform/context.h"
+
+namespace hashframe {
+
+// Zeroed memory, aligned to a cache line. Large pieces go back to the system as soon as they are dropped.
+class Memory {
+ public:
+  Memory() = default;
+  Memory(size_t bytes, bool hugePages);
+  Memory(Memory&& other) noexcept { swap(other); }
+  Memory& operator=(Memory&& other) noexcept {
+    swap(other);
+    return *this;
+  }
+  Memory(const Memory&) = delete;
+  Memory& operator=(const Memory&) = delete;
+  ~Memory();
+
+  void* data() const { return data_; }
+
+ private:
+  void swap(Memory& other) noexcept {
+    std::swap(data_, other.data_);
+    std::swap(base_, other.base_);
+    std::swap(mapped_, other.mapped_);
+  }
+
+  void* data_ = nullptr;
+  void* base_ = nullptr;
+  size_t mapped_ = 0;
+};
+
+// A zeroed working array of plain values.
+template <class T>
+class Buffer {
+  static_assert(std::is_trivially_copyable_v<T>);
+
+ public:
+  Buffer() = default;
+  Buffer(const Settings& settings, size_t count) : memory_(count * sizeof(T), settings.hugePages), size_(count) {}
+
+  T* data() const { return static_cast<T*>(memory_.data()); }
+  T* begin() const { return data(); }
+  T* end() const { return data() + size_; }
+  T& operator[](size_t at) const { return data()[at]; }
+  size_t size() const { return size_; }
+  size_t bytes() const { return size_ * sizeof(T); }
+
+  // Makes room for `count` values and keeps the first `used`.
+  void reserve(const Settings& settings, size_t count, size_t used = 0) {
+    if (count <= size_ && data() != nullptr) return;
+    Buffer larger(settings, count > 2 * size_ ? count : 2 * size_);
+    if (used > 0) std::memcpy(larger.data(), data(), used * sizeof(T));
+    *this = std::move(larger);
+  }
+
+ private:
+  Memory memory_;
+  size_t size_ = 0;
+};
+
+}  // namespace hashframe

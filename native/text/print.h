@@ -1,0 +1,33 @@
+#pragma once
+
+#include "column/column.h"
+#include "platform/memory.h"
+#include "platform/threads.h"
+
+namespace hashframe {
+
+// The numbers are part of the boundary. Users store digests of these texts, so they never change.
+enum class Style : uint8_t { Plain, Python };
+
+// Turns batches of one column into text.
+class CellPrinter {
+ public:
+  CellPrinter(const Settings& settings, const Column& column, Style style, Span nullText)
+      : settings_(settings), column_(column), style_(style), nullText_(nullText) {}
+
+  // The spans live until the next call. Returns the missing flags, or null if no row is missing.
+  const uint8_t* print(Rows rows, Span* spans);
+
+ private:
+  void printWords(Rows rows, Span* spans);
+  void printSpans(Rows rows, Span* spans, bool anyMissing);
+
+  const Settings& settings_;
+  const Column& column_;
+  Style style_;
+  Span nullText_;
+  Buffer<char> scratch_;
+  uint8_t missing_[kBatch] = {};
+};
+
+}  // namespace hashframe
