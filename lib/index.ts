@@ -1,0 +1,21 @@
+// Everything exported here is kept in every later release.
+export type { ArrowTable, ArrowVector } from './column/arrow-types';
+export { CategoricalDtype, type CategoricalOptions, Column, type ColumnLike, type Dtype } from './column/column';
+export type { TableLike } from './column/frame';
+export type { Positions, TakeOptions } from './column/take';
+export { DuplicateLabelError, InputError, KeyError, LimitError, MergeError, NotSortedError } from './errors';
+export { argsort, type SortOptions } from './ops/argsort';
+export { type DigestOptions, digestRows } from './ops/digest-rows';
+export { duplicated, unique } from './ops/duplicates';
+export { fingerprint } from './ops/fingerprint';
+export { factorize, groupRows, valueCounts } from './ops/groups';
+export { type HashOptions, hashRows, type HashRowsOptions, hashValues } from './ops/hash-rows';
+export { isin } from './ops/isin';
+export { joinIndexers, type JoinOptions } from './ops/join-indexers';
+export type { Keys } from './ops/keys';
+export { type Conditions, matchRows } from './ops/match-rows';
+export { type Configuration, configure, type RuntimeInfo, runtimeInfo } from './runtime/settings';
+export type { DiffOptions } from './table/diff';
+export type { MergeOptions } from './table/merge';
+export type { MergeAsofOptions } from './table/merge-asof';
+export { type Diff, Table } from './table/table';

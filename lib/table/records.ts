@@ -1,0 +1,88 @@
+// Tables to and from arrays of plain objects.
+import { isArray, wrongType } from '../arguments';
+import { type Frame, makeFrame } from '../column/frame';
+import { fromValues } from '../column/from-values';
+import { rangeReader } from '../column/to-values';
+import { inColumn } from '../messages';
+
+export type Row = Record<string, unknown>;
+
+/** The columns are all the records' names, in order of first appearance. */
+export function fromRecords(records: unknown): Frame {
+  if (!isArray(records)) throw wrongType('records', 'an array of objects', records);
+  const names: string[] = [];
+  const columns: unknown[][] = [];
+  const places = new Map<string, number>();
+  const placeOf = (name: string): number => {
+    if (!places.has(name)) {
+      places.set(name, names.push(name) - 1);
+      columns.push(new Array<unknown>(records.length));
+    }
+    return places.get(name) ?? -1;
+  };
+  for (let row = 0; row < records.length; row++) {
+    const record = records[row];
+    if (typeof record !== 'object' || record === null || Symbol.iterator in record)
+      throw wrongType(`record ${row}`, 'a plain object', record);
+    let place = 0;
+    // Records mostly share one order, so the next name is tried before the Map. V8 has a fast path for just this loop.
+    for (const name in record) {
+      if (!Object.prototype.hasOwnProperty.call(record, name)) continue;
+      if (place >= names.length || names[place] !== name) place = placeOf(name);
+      columns[place++][row] = (record as Row)[name];
+    }
+  }
+  return makeFrame(
+    names,
+    columns.map((values, i) => inColumn(names[i], () => fromValues(values))),
+    records.length,
+  );
+}
+
+type Filler = (out: Row[], at: number, count: number, columns: unknown[][]) => void;
+
+const LEAST_ROWS_TO_COMPILE = 256;
+const MOST_COLUMNS_TO_COMPILE = 1000;
+
+/** An object literal is several times faster than setting computed names. JSON.stringify keeps each name mere text. */
+function compileFiller(names: readonly string[]): Filler | undefined {
+  // Written plainly, __proto__ would set the prototype.
+  const fields = names.map((name, i) => `${name === '__proto__' ? '["__proto__"]' : JSON.stringify(name)}: c${i}[i]`);
+  const locals = names.map((_, i) => `const c${i} = columns[${i}];`).join('');
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval
+    return new Function(
+      'out',
+      'at',
+      'count',
+      'columns',
+      `${locals} for (let i = 0; i < count; i++) out[at + i] = {${fields.join()}};`,
+    ) as Filler;
+  } catch {
+    return undefined; // Node was started with --disallow-code-generation-from-strings.
+  }
+}
+
+function plainFiller(names: readonly string[]): Filler {
+  return (out, at, count, columns) => {
+    for (let i = 0; i < count; i++) out[at + i] = Object.fromEntries(names.map((name, c) => [name, columns[c][i]]));
+  };
+}
+
+export function toRecords({ names, columns, numRows }: Frame): Row[] {
+  const worthCompiling = numRows >= LEAST_ROWS_TO_COMPILE && names.length <= MOST_COLUMNS_TO_COMPILE;
+  const fill = (worthCompiling ? compileFiller(names) : undefined) ?? plainFiller(names);
+  const readers = columns.map(rangeReader);
+  const out = new Array<Row>(numRows);
+  // In runs, so that the arrays in between die young.
+  for (let from = 0; from < numRows; from += 2048) {
+    const to = Math.min(numRows, from + 2048);
+    fill(
+      out,
+      from,
+      to - from,
+      readers.map((read) => read(from, to)),
+    );
+  }
+  return out;
+}

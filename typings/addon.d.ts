@@ -1,0 +1,240 @@
+// The boundary between TypeScript and C++. The numbers of each enum match the C++ enum of the same name.
+
+export type TypedArray =
+  | Int8Array
+  | Int16Array
+  | Int32Array
+  | BigInt64Array
+  | Uint8Array
+  | Uint16Array
+  | Uint32Array
+  | BigUint64Array
+  | Float32Array
+  | Float64Array;
+
+/** The first ten are also the element types that `allocate` is asked for. */
+export const enum Storage {
+  Int8,
+  Int16,
+  Int32,
+  Int64,
+  Uint8,
+  Uint16,
+  Uint32,
+  Uint64,
+  Float32,
+  Float64,
+  SafeInt,
+  Bool,
+  Date,
+  Datetime,
+  Timedelta,
+  Decimal,
+  String,
+  Binary,
+  Encoded,
+}
+export const enum Fault {
+  Type,
+  Range,
+  Limit,
+  Input,
+}
+export const enum SimdLevel {
+  Scalar,
+  Sse2,
+  Avx2,
+  Neon,
+}
+export const enum Strategy {
+  Auto,
+  Direct,
+  Hash,
+  Bytes,
+  Merge,
+}
+export const enum Digest {
+  Sha256,
+  Sha1,
+  Md5,
+  Xxh128,
+}
+export const enum Style {
+  Plain,
+  Python,
+}
+export const enum Keep {
+  First,
+  Last,
+  None,
+}
+export const enum How {
+  Inner,
+  Left,
+  Outer,
+}
+export const enum Direction {
+  Backward,
+  Forward,
+  Nearest,
+}
+export const enum CsvRole {
+  Skip,
+  Keep,
+  MustBeEmpty,
+}
+export const enum CsvProblem {
+  None,
+  OpenQuote,
+  TextAfterQuote,
+  CellTooLarge,
+  TooManyCells,
+  CutOff,
+  NotUtf8,
+}
+export const enum Fit {
+  Bool = 1,
+  Int = 2,
+  Int64 = 4,
+  Uint64 = 8,
+  Float = 16,
+  Date = 32,
+  Millis = 64,
+  Micros = 128,
+  Nanos = 256,
+  All = 511,
+}
+
+/** Arrow buffers. Bitmaps start at bit 0. */
+export interface NewBuffers {
+  readonly values: TypedArray;
+  readonly offsets: Int32Array | undefined;
+  readonly validity: Uint8Array | undefined;
+}
+
+export interface Buffers extends NewBuffers {
+  /** storage + 256 * scale + 65536 * precision */
+  readonly type: number;
+  readonly length: number;
+  /** Makes the values codes, missing where out of range. A number is a dictionary's length, without its values. */
+  readonly dictionary: Buffers | number | undefined;
+}
+
+/** At least one, and unless said otherwise all of one length. */
+type Columns = readonly Buffers[];
+
+export interface Settings {
+  threads: number;
+  simd: SimdLevel;
+  strategy: Strategy;
+  hugePages: boolean;
+  /** Rows in a thread's unit of work, a multiple of 8. Size thresholds scale with it. */
+  chunkRows: number;
+  /** Gives every key the same private hash. */
+  collide: boolean;
+}
+
+/** Past `maxRows` there are no indexers. `left` is also left out where it would be 0, 1, 2 and so on. */
+export interface Joined {
+  rows: number;
+  left: Int32Array | undefined;
+  right: Int32Array | undefined;
+  strategy: Strategy;
+}
+
+export interface CsvDialect {
+  delimiter: number;
+  skipSpaces: boolean;
+  keepBlankRows: boolean;
+}
+
+/** Lines count from 0 at the start of the chunk. */
+export interface CsvScan {
+  columns: NewBuffers[];
+  rowLines: Int32Array;
+  consumed: number;
+  lines: number;
+  blankRows: number;
+  shortRows: number;
+  problem: CsvProblem;
+  problemLine: number;
+  problemCells: number;
+}
+
+export interface CsvRecord {
+  /** The bytes, as Latin-1. */
+  cells: string[];
+  end: number;
+  lines: number;
+}
+
+export interface Addon {
+  setUp(
+    allocate: (element: Storage, count: number) => TypedArray,
+    makeError: (fault: Fault, message: string) => Error,
+  ): void;
+  simdLevels(): SimdLevel[];
+  configure(settings: Settings): void;
+  shaInUse(): boolean;
+
+  /** Position -1 gives a missing row. */
+  take(columns: Columns, positions: Int32Array): NewBuffers[];
+  /** The parts share a storage type, and may differ in length. */
+  concat(parts: Columns): NewBuffers;
+  /** Rows that the type cannot hold come out missing. `failedRow` is the first, or -1. */
+  cast(column: Buffers, type: number): { buffers: NewBuffers; failedRow: number };
+  validate(column: Buffers): void;
+  countMissing(column: Buffers): number;
+  buildValidity(column: Buffers): Uint8Array | undefined;
+  flaggedRows(flags: Uint8Array, wanted: boolean): Int32Array;
+  /** 1 for each position other than -1. */
+  flagPresent(positions: Int32Array): Uint8Array;
+  countUp(start: number, count: number): Int32Array;
+
+  hashXxh3(columns: Columns, seed: bigint): BigUint64Array;
+  /** The last `levels` columns are an index. Without `combine` there is one column, hashed as an array. */
+  hashPandas(columns: Columns, key: Uint8Array, combine: boolean, levels: number): BigUint64Array;
+  digestRows(
+    columns: Columns,
+    digest: Digest,
+    text?: { separator: Uint8Array; nullText: Uint8Array; style: Style },
+  ): NewBuffers;
+  wordsToHex(words: Buffers): NewBuffers;
+  fingerprint(columns: Columns, ordered: boolean): string;
+
+  groupRows(keys: Columns, missingMatches: boolean): { ids: Int32Array; firstRows: Int32Array };
+  keptRows(keys: Columns, keep: Keep): Int32Array;
+  duplicated(keys: Columns, keep: Keep): Uint8Array;
+  argsort(keys: Columns, descending: Uint8Array): Int32Array;
+  countIds(ids: Int32Array, count: number): Int32Array;
+  /** Where each id last occurs, or -1. */
+  locateIds(ids: Int32Array, count: number): Int32Array;
+  /** mapping[id], or -1 for an id outside it. */
+  mapIds(ids: Int32Array, mapping: Int32Array): Int32Array;
+  /** The first row that breaks each order, or -1. */
+  checkOrder(keys: Columns): { notIncreasing: number; notDecreasing: number; anyTie: boolean };
+  flagDifferent(left: Columns, leftRows: Int32Array, right: Columns, rightRows: Int32Array): Uint8Array;
+
+  join(left: Columns, right: Columns, how: How, missingMatches: boolean, maxRows: number): Joined;
+  crossJoin(leftRows: number, rightRows: number): Joined;
+  /** 0 where only the left side has a row, 1 where only the right side has, else 2. A short `right` counts as -1. */
+  rowOrigins(left: Int32Array, right: Int32Array): Int8Array;
+  /** For each probe row, the first build row with its key, or -1. */
+  lookUp(build: Columns, probe: Columns, missingMatches: boolean): Int32Array;
+  /** Sets the flags of the rows that are among the values. */
+  flagMatches(keys: Columns, values: Columns, missingMatches: boolean, flags: Uint8Array): void;
+  /** Each side is its `on` column, then its `by` columns. A float's tolerance is given as its bits. */
+  asofJoin(left: Columns, right: Columns, direction: Direction, allowExact: boolean, tolerance: bigint): Int32Array;
+
+  scanCsv(bytes: Uint8Array, dialect: CsvDialect, roles: Uint8Array, final: boolean): CsvScan;
+  peekCsv(
+    bytes: Uint8Array,
+    dialect: CsvDialect,
+    final: boolean,
+    maxRows: number,
+    maxCells: number,
+  ): { rows: CsvRecord[]; problem: CsvProblem };
+  /** The set of `Fit` bits that every present row has. */
+  inferFits(text: Buffers): number;
+  writeCsv(columns: Columns, delimiter: number, guardFormulas: boolean): Uint8Array[];
+}
