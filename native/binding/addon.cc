@@ -47,6 +47,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exposeHashes(exports);
   exposeKeys(exports);
   exposeJoins(exports);
+  exposeLabels(exports);
   exposeText(exports);
   return exports;
 }

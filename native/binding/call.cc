@@ -38,6 +38,13 @@ Napi::Value Call::result(const NewColumn& column) const {
       {{"values", result(column.values)}, {"offsets", result(column.offsets)}, {"validity", result(column.validity)}});
 }
 
+Napi::Value Call::result(const Joined& joined) const {
+  return record({{"rows", result(static_cast<double>(joined.rows))},
+                 {"left", result(joined.left)},
+                 {"right", result(joined.right)},
+                 {"strategy", result(static_cast<int>(joined.strategy))}});
+}
+
 Napi::Value Call::record(std::initializer_list<std::pair<const char*, Napi::Value>> fields) const {
   const Napi::Object object = Napi::Object::New(env());
   for (const auto& [name, value] : fields) object.Set(name, value);

@@ -5,14 +5,24 @@
 
 #include <memory>
 
-#include "column/take.h"
+#include "join/join.h"
 #include "platform/error.h"
 
 namespace hashframe {
 
+class LabelTable;
+
+// An index's table, and a weak reference to the object that stands for it in JavaScript.
+struct KeptTable {
+  std::shared_ptr<const LabelTable> table;
+  Napi::Reference<Napi::Object> owner;
+};
+
 // One for each Node environment, so worker threads share nothing.
 struct Instance {
   Settings settings;
+  std::vector<KeptTable> tables;
+  size_t sweepCursor = 0;
   Napi::FunctionReference allocate;
   Napi::FunctionReference makeError;
 };
@@ -23,6 +33,7 @@ class Call final : public Output {
 
   Napi::Env env() const { return info_.Env(); }
   Napi::Value operator[](size_t at) const { return info_[at]; }
+  size_t size() const { return info_.Length(); }
   Instance& instance() const { return instance_; }
   const Context& context() const { return context_; }
   const Settings& settings() const { return context_.settings; }
@@ -34,6 +45,7 @@ class Call final : public Output {
   Block allocate(Element element, size_t count) override;
   Napi::Value result(const Block& block) const;
   Napi::Value result(const NewColumn& column) const;
+  Napi::Value result(const Joined& joined) const;
   Napi::Value result(double number) const { return Napi::Number::New(env(), number); }
 
   template <class T>
@@ -80,6 +92,7 @@ void exposeColumns(Napi::Object exports);
 void exposeHashes(Napi::Object exports);
 void exposeKeys(Napi::Object exports);
 void exposeJoins(Napi::Object exports);
+void exposeLabels(Napi::Object exports);
 void exposeText(Napi::Object exports);
 
 }  // namespace hashframe

@@ -6,16 +6,9 @@
 namespace hashframe {
 namespace {
 
-Napi::Value joinResult(const Call& call, const Joined& joined) {
-  return call.record({{"rows", call.result(static_cast<double>(joined.rows))},
-                      {"left", call.result(joined.left)},
-                      {"right", call.result(joined.right)},
-                      {"strategy", call.result(static_cast<int>(joined.strategy))}});
-}
-
 Napi::Value joinKeys(Call& call) {
   const JoinOptions options{enumOf(call[2], How::Outer, "how"), flagOf(call[3]), countOf(call[4], kMaxRows, "maxRows")};
-  return joinResult(call, join(call.context(), call.columns(call[0]), call.columns(call[1]), options));
+  return call.result(join(call.context(), call.columns(call[0]), call.columns(call[1]), options));
 }
 
 Napi::Value lookUp(Call& call) {
@@ -54,8 +47,8 @@ void exposeJoins(Napi::Object exports) {
     return call.result(rowOrigins(call.context(), positionsOf(call[0]), positionsOf(call[1])));
   });
   expose(exports, "crossJoin", [](Call& call) {
-    return joinResult(
-        call, crossJoin(call.context(), countOf(call[0], kMaxRows, "rows"), countOf(call[1], kMaxRows, "rows")));
+    return call.result(
+        crossJoin(call.context(), countOf(call[0], kMaxRows, "rows"), countOf(call[1], kMaxRows, "rows")));
   });
 }
 

@@ -60,9 +60,18 @@ Napi::Value infer(Call& call) {
   return call.result(inferFits(call.settings(), text));
 }
 
+Napi::Value parse(Call& call) {
+  const ParsedTimes times = parseTimes(call.context(), call.column(call[0]));
+  return call.record({{"seconds", call.result(times.seconds)},
+                      {"nanos", call.result(times.nanos)},
+                      {"resolutions", call.result(times.resolutions)},
+                      {"hasOffset", call.result(times.hasOffset)}});
+}
+
 }  // namespace
 
 void exposeText(Napi::Object exports) {
+  expose(exports, "parseTimes", parse);
   expose(exports, "scanCsv", scan);
   expose(exports, "peekCsv", peek);
   expose(exports, "inferFits", infer);

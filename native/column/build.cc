@@ -33,9 +33,7 @@ void markPresent(uint8_t* validity, Rows rows, const uint8_t* missing) {
   size_t i = 0;
   if (rows.begin % 8 == 0) {
     for (; i + 8 <= rows.count; i += 8) {
-      // The multiplication moves the low bit of each byte into the top byte.
-      const uint64_t flags = missing != nullptr ? load<uint64_t>(missing + i) : 0;
-      validity[(rows.begin + i) / 8] = static_cast<uint8_t>(~((flags * 0x0102040810204080) >> 56));
+      validity[(rows.begin + i) / 8] = missing != nullptr ? packFlags(load<uint64_t>(missing + i)) ^ 255 : 255;
     }
   }
   for (; i < rows.count; i++) {

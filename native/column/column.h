@@ -87,6 +87,9 @@ struct Column {
     return {as<uint8_t>() + begin, end - begin};
   }
 
+  // The buffer in which the spans of a type with offsets lie.
+  Span text() const { return dictionary != nullptr ? dictionary->text() : Span{as<uint8_t>(), bytes}; }
+
   Column withoutDictionary() const {
     Column codes = *this;
     codes.dictionary = nullptr;

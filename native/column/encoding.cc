@@ -70,4 +70,17 @@ Span takeCell(Span& cells) {
   return {start, static_cast<size_t>(cells.data - start)};
 }
 
+EncodedRow::EncodedRow(const Value* values, size_t count) : offsets_(count + 1), columns_(count) {
+  static constexpr uint8_t kInvalid = 0;
+  size_t room = 0;
+  for (size_t i = 0; i < count; i++) room += encodedBound(values[i]);
+  require(room <= kMaxRows, "a label holds at most 2 GiB", Fault::Limit);
+  bytes_.resize(room);
+  for (size_t i = 0; i < count; i++) {
+    offsets_[i + 1] = static_cast<int32_t>(encodeCell(bytes_.data() + offsets_[i], values[i]) - bytes_.data());
+    columns_[i] = {{Storage::Encoded}, 1,   bytes_.data(), values[i].tag == Tag::Missing ? &kInvalid : nullptr,
+                   &offsets_[i],       room};
+  }
+}
+
 }  // namespace hashframe

@@ -35,4 +35,16 @@ Value decodeCell(Span cell);
 // Splits the first cell off a run of cells.
 Span takeCell(Span& cells);
 
+// Values as columns of one row each.
+class EncodedRow {
+ public:
+  EncodedRow(const Value* values, size_t count);
+  const Columns& columns() const { return columns_; }
+
+ private:
+  std::vector<uint8_t> bytes_;
+  std::vector<int32_t> offsets_;
+  Columns columns_;
+};
+
 }  // namespace hashframe

@@ -108,19 +108,11 @@ void gatherSpans(const Column column, const int32_t* at, Rows rows, bool scatter
   }
 }
 
-// Copies cells to [to, end). Short ones move as one fixed block, where source and target both have the room.
-uint8_t* copyCells(const Column& column, const Span* spans, size_t count, bool scattered, uint8_t* to,
+uint8_t* copyCells(const CellCopier copier, const Span* spans, size_t count, bool scattered, uint8_t* to,
                    const uint8_t* end, const uint8_t* base, int32_t* offsets) {
-  const uint8_t* sourceEnd = column.as<uint8_t>() + column.bytes;
   for (size_t i = 0; i < count; i++) {
     if (scattered && i + kAhead < count) prefetch(spans[i + kAhead].data);
-    const Span span = spans[i];
-    if (span.size <= 32 && end - to >= 32 && sourceEnd - span.data >= 32) {
-      std::memcpy(to, span.data, 32);
-      to += span.size;
-    } else {
-      to = append(to, {span.data, std::min(span.size, static_cast<size_t>(end - to))});
-    }
+    to = copier.append(to, end, spans[i]);
     offsets[i] = static_cast<int32_t>(to - base);
   }
   return to;
@@ -149,7 +141,7 @@ NewColumn takeText(const Context& context, const Column& column, Positions posit
   forChunks(context.settings, positions.count, [&](Rows chunk, size_t number) {
     uint8_t* to = base + starts[number];
     forSpans(chunk, [&](Rows rows, const Span* spans, bool scattered) {
-      to = copyCells(column, spans, rows.count, scattered, to, base + starts[number + 1], base,
+      to = copyCells(CellCopier(column.text()), spans, rows.count, scattered, to, base + starts[number + 1], base,
                      result.offsets.as<int32_t>() + rows.begin + 1);
     });
   });
@@ -181,47 +173,6 @@ std::vector<NewColumn> take(const Context& context, const Columns& columns, Posi
     }
   });
   return results;
-}
-
-Block flaggedRows(const Context& context, const uint8_t* flags, size_t count, bool wanted) {
-  const std::vector<uint64_t> starts = chunkStarts(context.settings, count, [=](Rows rows) {
-    uint32_t set = 0;
-    for (size_t i = rows.begin; i < rows.end(); i++) set += static_cast<uint32_t>(flags[i] != 0);
-    return wanted ? set : rows.count - set;
-  });
-  const Block result = context.allocate(Element::Int32, starts.back());
-  forChunks(context.settings, count, [&](Rows chunk, size_t number) {
-    size_t used = starts[number];
-    forBatches(chunk, [&, flags, wanted](Rows rows) {
-      int32_t found[kBatch];
-      size_t n = 0;
-      for (size_t i = rows.begin; i < rows.end(); i++) {
-        found[n] = static_cast<int32_t>(i);
-        n += static_cast<size_t>((flags[i] != 0) == wanted);
-      }
-      n = std::min<size_t>(n, starts[number + 1] - used);  // The flags may have changed since they were counted.
-      std::copy_n(found, n, result.as<int32_t>() + used);
-      used += n;
-    });
-  });
-  return result;
-}
-
-Block flagPresent(const Context& context, Positions positions) {
-  const Block result = context.allocate(Element::Uint8, positions.count);
-  forChunks(context.settings, positions.count, [&](Rows rows, size_t) {
-    std::transform(positions.data + rows.begin, positions.data + rows.end(), result.as<uint8_t>() + rows.begin,
-                   [](int32_t position) { return position >= 0; });
-  });
-  return result;
-}
-
-Block countUp(const Context& context, size_t start, size_t count) {
-  const Block result = context.allocate(Element::Int32, count);
-  forChunks(context.settings, count, [=, out = result.as<int32_t>()](Rows rows, size_t) {
-    for (size_t i = rows.begin; i < rows.end(); i++) out[i] = static_cast<int32_t>(start + i);
-  });
-  return result;
 }
 
 }  // namespace hashframe

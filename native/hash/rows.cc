@@ -38,16 +38,18 @@ void encodeWords(const Column& column, Rows rows, const uint8_t* missing, uint8_
   }
 }
 
-void encodeSpans(const Type type, const Span* spans, size_t count, const uint8_t* missing, uint8_t** cursors) {
+void encodeSpans(const Column& column, const Span* spans, size_t count, const uint8_t* missing, uint8_t** cursors) {
+  const Type type = column.valueType();
+  const CellCopier copier(column.text());
   if (type.storage == Storage::Encoded) {
-    writeCells(cursors, count, missing, [=](uint8_t* to, size_t i) { return append(to, spans[i]); });
+    writeCells(cursors, count, missing, [=](uint8_t* to, size_t i) { return copier.append(to, spans[i]); });
   } else if (type.storage == Storage::Decimal) {
     writeCells(cursors, count, missing,
                [=](uint8_t* to, size_t i) { return encodeCell(to, Value::ofSpan(type, spans[i])); });
   } else {
     const Tag tag = type.storage == Storage::String ? Tag::String : Tag::Binary;
     writeCells(cursors, count, missing,
-               [=](uint8_t* to, size_t i) { return append(encodeHeader(to, tag, spans[i].size), spans[i]); });
+               [=](uint8_t* to, size_t i) { return copier.append(encodeHeader(to, tag, spans[i].size), spans[i]); });
   }
 }
 
@@ -78,7 +80,7 @@ const RowBuffer& RowEncoder::write(Rows rows) {
     if (column.valueType().isWord()) {
       encodeWords(column, rows, missing, cursors);
     } else {
-      encodeSpans(column.valueType(), spans, rows.count, missing, cursors);
+      encodeSpans(column, spans, rows.count, missing, cursors);
       spans += kBatch;
     }
   }
@@ -102,8 +104,16 @@ const RowBuffer& RowJoiner::write(Rows rows) {
   uint8_t** cursors = buffer_.open();
   for (size_t c = 0; c < printers_.size(); c++) {
     const Span* spans = &spans_[c * kBatch];
-    const Span before = c == 0 ? Span::empty() : separator_;
-    for (size_t i = 0; i < rows.count; i++) cursors[i] = append(append(cursors[i], before), spans[i]);
+    const CellCopier copier(printers_[c].source());
+    const Span after = c + 1 == printers_.size() ? Span::empty() : separator_;
+    const auto write = [=](auto separate) {
+      for (size_t i = 0; i < rows.count; i++) cursors[i] = separate(copier.append(cursors[i], spans[i]));
+    };
+    if (after.size == 1) {
+      write([byte = after.data[0]](uint8_t* to) { return &(*to = byte) + 1; });
+    } else {
+      write([after](uint8_t* to) { return append(to, after); });
+    }
   }
   return buffer_;
 }

@@ -2,7 +2,6 @@
 
 #include <optional>
 
-#include "column/read.h"
 #include "join/match.h"
 #include "platform/error.h"
 
@@ -10,11 +9,10 @@ namespace hashframe {
 namespace {
 
 struct Sweep {
-  const Column& column;
   Buffer<uint64_t> keys;
   const int32_t* groups = nullptr;  // null: all rows are one group
 
-  Sweep(const Settings& settings, const Column& on) : column(on), keys(settings, on.length) {
+  Sweep(const Settings& settings, const Column& on) : keys(settings, on.length) {
     forChunks(settings, on.length, [&](Rows chunk, size_t) {
       uint8_t foreign[kBatch];
       forBatches(chunk, [&](Rows rows) { readOrdered({on.type}, on, rows, &keys[rows.begin], foreign); });
@@ -44,20 +42,10 @@ void sweep(const Settings& settings, const Sweep& left, const Sweep& right, size
   }
 }
 
-// The bits of doubles that are not negative order as the doubles do, so all distances compare as words.
-uint64_t distance(const Sweep& left, size_t row, const Sweep& right, size_t other) {
-  const uint64_t a = left.keys[row];
-  const uint64_t b = right.keys[other];
-  if (a == b || !left.column.type.isFloat()) return a > b ? a - b : b - a;
-  const double gap = bitCast<double>(storedWord(left.column, row)) - bitCast<double>(storedWord(right.column, other));
-  return bitCast<uint64_t>(gap) & ~kSignBit;
-}
-
 }  // namespace
 
 Block asofJoin(const Context& context, const AsofSide& left, const AsofSide& right, const AsofOptions& options) {
-  require(left.on.type.isWord() && !left.on.coded && !right.on.coded && sameDomain(left.on.type, right.on.type),
-          "as-of keys must be numbers or times of one type", Fault::Type);
+  requireMeasurable(left.on, right.on);
   const Settings& settings = context.settings;
   const size_t rows = left.on.length;
   Sweep leftSide(settings, left.on);
@@ -82,7 +70,7 @@ Block asofJoin(const Context& context, const AsofSide& left, const AsofSide& rig
   if (!nearest && options.tolerance == UINT64_MAX) return result;
   forChunks(settings, rows, [&](Rows chunk, size_t) {
     for (size_t row = chunk.begin; row < chunk.end(); row++) {
-      const auto gap = [&](int32_t other) { return distance(leftSide, row, rightSide, static_cast<size_t>(other)); };
+      const auto gap = [&](int32_t other) { return distance(left.on, row, right.on, static_cast<size_t>(other)); };
       int32_t best = chosen[row];
       if (const int32_t next = nearest ? ahead[row] : -1; next >= 0) {
         if (best < 0 || gap(next) < gap(best)) best = next;

@@ -1,11 +1,8 @@
 #pragma once
 
-#include "column/column.h"
+#include "keys/search.h"
 
 namespace hashframe {
-
-// The numbers are part of the boundary: see typings/addon.d.ts.
-enum class Direction : uint8_t { Backward, Forward, Nearest };
 
 struct AsofSide {
   Column on;   // ascending and complete, of one word type on both sides

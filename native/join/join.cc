@@ -3,110 +3,12 @@
 #include <numeric>
 #include <optional>
 
+#include "join/expand.h"
 #include "join/match.h"
 #include "platform/error.h"
 
 namespace hashframe {
 namespace {
-
-// The right rows of each id, in order: count, sum, then fill forwards. Id -1 has none.
-class Partners {
- public:
-  Partners(const Settings& settings, const SharedIds& ids) : starts_(settings, ids.count + 3) {
-    uint32_t* ofId = starts_.data() + 2;
-    const auto each = [&](uint32_t* counters, auto work) {
-      pipelined(
-          ids.right.size(), [&](size_t row) { return counters + ids.right[row]; },
-          [&](size_t row) {
-            if (ids.right[row] >= 0) work(counters[ids.right[row]], row);
-          });
-    };
-    each(ofId + 1, [](uint32_t& count, size_t) { count++; });
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    rows_ = Buffer<int32_t>(settings, starts_[ids.count + 2]);
-    // Filling moves each start to its end, which is where the next id starts.
-    each(ofId, [rows = rows_.data()](uint32_t& next, size_t row) { rows[next++] = static_cast<int32_t>(row); });
-  }
-
-  const uint32_t* bounds(int32_t id) const { return starts_.data() + 1 + id; }
-  const int32_t* rows() const { return rows_.data(); }
-
- private:
-  Buffer<uint32_t> starts_;
-  Buffer<int32_t> rows_;
-};
-
-class Expansion {
- public:
-  Expansion(const Settings& settings, const SharedIds& ids, const int32_t* left, bool keepUnmatched)
-      : left_(left), keep_(keepUnmatched) {
-    if (!ids.areRightRows) partners_.emplace(settings, ids);
-  }
-
-  uint64_t count(Rows rows) const {
-    const int32_t* ids = left_ + rows.begin;
-    if (!partners_)
-      return keep_ ? rows.count
-                   : static_cast<uint64_t>(std::count_if(ids, ids + rows.count, [](int32_t id) { return id >= 0; }));
-    uint64_t total = 0;
-    const auto bounds = [&](size_t i) { return partners_->bounds(ids[i]); };
-    pipelined(rows.count, bounds,
-              [&](size_t i) { total += std::max(bounds(i)[1] - bounds(i)[0], static_cast<uint32_t>(keep_)); });
-    return total;
-  }
-
-  void fill(Rows chunk, int32_t* left, int32_t* right) const {
-    forBatches(chunk, [&](Rows rows) {
-      const size_t count = partners_ ? fillMany(rows, left, right) : fillSingle(rows, left, right);
-      left += count;
-      right += count;
-    });
-  }
-
- private:
-  size_t fillSingle(Rows rows, int32_t* left, int32_t* right) const {
-    const int32_t* ids = left_;
-    const int32_t least = keep_ ? -1 : 0;
-    size_t end = rows.end();
-    while (end > rows.begin && ids[end - 1] < least) end--;
-    // Every row is written, and overwritten unless it matched. The last one did, so no write passes the end.
-    size_t count = 0;
-    for (size_t row = rows.begin; row < end; row++) {
-      const int32_t id = ids[row];
-      left[count] = static_cast<int32_t>(row);
-      right[count] = id;
-      count += static_cast<size_t>(id >= least);
-    }
-    return count;
-  }
-
-  size_t fillMany(Rows rows, int32_t* left, int32_t* right) const {
-    uint32_t begins[kBatch];
-    uint32_t ends[kBatch];
-    const auto bounds = [&](size_t i) { return partners_->bounds(left_[rows.begin + i]); };
-    pipelined(rows.count, bounds, [&](size_t i) {
-      begins[i] = bounds(i)[0];
-      ends[i] = bounds(i)[1];
-    });
-    const int32_t* partners = partners_->rows();
-    size_t count = 0;
-    pipelined(
-        rows.count, [&](size_t i) { return partners + begins[i]; },
-        [&](size_t i) {
-          const auto emit = [&](int32_t partner) {
-            left[count] = static_cast<int32_t>(rows.begin + i);
-            right[count++] = partner;
-          };
-          if (keep_ && begins[i] == ends[i]) emit(-1);
-          for (uint32_t at = begins[i], end = ends[i]; at < end; at++) emit(partners[at]);
-        });
-    return count;
-  }
-
-  const int32_t* left_;
-  bool keep_;
-  std::optional<Partners> partners_;
-};
 
 // Lists the right rows that no left row matches, and returns how many.
 size_t listUnmatched(const Settings& settings, const SharedIds& ids, const int32_t* left, size_t leftRows,
@@ -134,7 +36,9 @@ Joined join(const Context& context, const Columns& left, const Columns& right, c
   int32_t* leftIds = shared.exists() ? shared.as<int32_t>() : scratch.data();
   const SharedIds ids(settings, left, right, options.missingMatches, leftIds);
 
-  const Expansion expansion(settings, ids, leftIds, options.how != How::Inner);
+  std::optional<Partners> partners;
+  if (!ids.areRightRows) partners.emplace(settings, ids.right, ids.count);
+  const Expansion expansion(partners ? &*partners : nullptr, leftIds, options.how != How::Inner);
   const std::vector<uint64_t> starts =
       chunkStarts(settings, leftRows, [&](Rows rows) { return expansion.count(rows); });
   Buffer<int32_t> unmatched;

@@ -124,10 +124,7 @@ class alignas(64) Buckets {
   size_t rows_ = 0;
 };
 
-// The private hash picks a bucket by its high half, and a partition by the bits below.
-inline uint32_t bucketHash(uint64_t hash) { return static_cast<uint32_t>(hash >> 32); }
-inline size_t partitionOf(uint64_t hash, size_t partitions) {
-  return (uint64_t{static_cast<uint32_t>(hash)} * partitions) >> 32;
-}
+// The private hash picks a bucket by its high bits and a partition by its low ones. Partitions are a power of two.
+inline size_t partitionOf(uint64_t hash, size_t partitions) { return hash & (partitions - 1); }
 
 }  // namespace hashframe

@@ -70,6 +70,8 @@ struct Partition {
   }
 };
 
+uint32_t tagOf(uint64_t hash) { return static_cast<uint32_t>(hash >> 32); }
+
 struct Probe {
   const Partition* part;
   NarrowBucket* home;
@@ -155,7 +157,7 @@ class BytesStore final : public KeyStore {
       const auto locate = [&, parts = parts_.data(), partitions = parts_.size()](size_t i) {
         const uint64_t whole = hash(spans[i]);
         const Partition* part = parts + partitionOf(whole, partitions);
-        return Probe{part, part->buckets.home(bucketHash(whole)), bucketHash(whole)};
+        return Probe{part, part->buckets.home(tagOf(whole)), tagOf(whole)};
       };
       runProbes<Simd>(count, locate, [&](size_t i, Probe probe) {
         const uint64_t* entry = probe.part->search<Simd>(probe.home, probe.tag, spans[i]);
@@ -172,7 +174,7 @@ class BytesStore final : public KeyStore {
   HASHFRAME_FLATTEN size_t selectOwn(const KeyBatch& keys, size_t partition, uint32_t* tags, uint16_t* selected) const {
     return selectRows(keys, selected, [&, spans = keys.spans, partitions = parts_.size()](size_t i) {
       const uint64_t whole = hash(spans[i]);
-      tags[i] = bucketHash(whole);
+      tags[i] = tagOf(whole);
       return partitionOf(whole, partitions) == partition;
     });
   }

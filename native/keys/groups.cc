@@ -64,34 +64,4 @@ void flagKept(const Settings& settings, const Columns& keys, Keep keep, uint8_t*
   }
 }
 
-Block countIds(const Context& context, Positions ids, size_t count) {
-  const Block result = context.allocate(Element::Int32, count);
-  auto* counts = result.as<int32_t>();
-  for (size_t i = 0; i < ids.count; i++) {
-    if (const auto id = static_cast<uint32_t>(ids.data[i]); id < count) counts[id]++;
-  }
-  return result;
-}
-
-Block mapIds(const Context& context, Positions ids, Positions mapping) {
-  const Block result = context.allocate(Element::Int32, ids.count);
-  forChunks(context.settings, ids.count, [=, out = result.as<int32_t>()](Rows rows, size_t) {
-    for (size_t i = rows.begin; i < rows.end(); i++) {
-      const auto id = static_cast<uint32_t>(ids.data[i]);
-      out[i] = id < mapping.count ? mapping.data[id] : -1;
-    }
-  });
-  return result;
-}
-
-Block locateIds(const Context& context, Positions ids, size_t count) {
-  const Block result = context.allocate(Element::Int32, count);
-  auto* rows = result.as<int32_t>();
-  std::fill_n(rows, count, -1);
-  for (size_t i = 0; i < ids.count; i++) {
-    if (const auto id = static_cast<uint32_t>(ids.data[i]); id < count) rows[id] = static_cast<int32_t>(i);
-  }
-  return result;
-}
-
 }  // namespace hashframe

@@ -19,13 +19,4 @@ Groups groupRows(const Context& context, const Columns& keys, bool missingMatche
 // Sets the flags of the rows that a dedupe keeps. They start zeroed.
 void flagKept(const Settings& settings, const Columns& keys, Keep keep, uint8_t* flags);
 
-// How often each id below `count` occurs.
-Block countIds(const Context& context, Positions ids, size_t count);
-
-// mapping[id] for each id, and -1 for an id outside the mapping.
-Block mapIds(const Context& context, Positions ids, Positions mapping);
-
-// Where each id below `count` last occurs, or -1. This inverts a permutation.
-Block locateIds(const Context& context, Positions ids, size_t count);
-
 }  // namespace hashframe

@@ -96,6 +96,7 @@ void place(KeyLayout& layout, Digit digit, uint64_t limit) {
                     layout.wordLimits.back() <= (UINT64_MAX - limit) / (limit + 1);
   if (fits) {
     digit.radix = limit + 1;
+    digit.narrowSoFar = (digit.radix | layout.wordLimits.back()) <= UINT32_MAX;
     layout.wordLimits.back() = layout.wordLimits.back() * digit.radix + limit;
   } else {
     layout.wordLimits.push_back(limit);

@@ -19,7 +19,8 @@ struct Digit {
   bool onlyFlag = false;  // 1 for missing, else 0: goes before a column that needs all 64 bits for its values
 
   size_t word = 0;
-  uint64_t radix = 0;  // by which the word so far is multiplied; 0 for a word's first digit
+  uint64_t radix = 0;        // by which the word so far is multiplied; 0 for a word's first digit
+  bool narrowSoFar = false;  // whether both of those factors fit 32 bits
 };
 
 // A column that stays bytes: long text, a decimal or mixed values.

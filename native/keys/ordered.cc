@@ -14,8 +14,7 @@ uint64_t loadShort(Span text) {
 bool readShortText(const WordForm form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign) {
   Span spans[kBatch];
   readSpans(column, rows, spans);
-  const Column& source = column.dictionary != nullptr ? *column.dictionary : column;
-  const uint8_t* end = source.as<uint8_t>() + source.bytes;
+  const uint8_t* end = column.text().data + column.text().size;
   bool any = false;
   for (size_t i = 0; i < rows.count; i++) {
     const Span text{spans[i].data, std::min(spans[i].size, form.textBytes)};

@@ -50,13 +50,13 @@ void sortByKey(const Settings& settings, SortItem* items, SortItem* spare, size_
   for (size_t pile = 0; pile < piles; pile++) sortPile(pile);
 }
 
-struct Run {
+struct Ties {
   size_t begin;
   size_t count;
   size_t depth;
 };
 
-void pushTies(const SortItem* items, Run run, std::vector<Run>& pending) {
+void pushTies(const SortItem* items, Ties run, std::vector<Ties>& pending) {
   const size_t end = run.begin + run.count;
   for (size_t first = run.begin, next = first; first < end; first = next) {
     while (next < end && items[next].key == items[first].key) next++;
@@ -70,13 +70,13 @@ void sortItems(const Settings& settings, SortItem* items, size_t count, const Re
   const Buffer<SortItem> spare(settings, count);
   sortByKey(settings, items, spare.data(), count, true);
   if (!refine) return;
-  std::vector<Run> ties;
+  std::vector<Ties> ties;
   pushTies(items, {0, count, 0}, ties);
   runTasks(threadsFor(settings, count), ties.size(), [&](size_t tie) {
     // A list, not recursion: a common prefix may be megabytes long.
-    std::vector<Run> pending{ties[tie]};
+    std::vector<Ties> pending{ties[tie]};
     while (!pending.empty()) {
-      const Run run = pending.back();
+      const Ties run = pending.back();
       pending.pop_back();
       if (!refine(items + run.begin, run.count, run.depth)) continue;
       sortByKey(settings, items + run.begin, spare.data() + run.begin, run.count, ties.size() == 1);

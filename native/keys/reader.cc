@@ -2,42 +2,10 @@
 
 #include "column/encoding.h"
 #include "column/read.h"
+#include "keys/digits.h"
 #include "platform/error.h"
-#include "platform/simd.h"
 
 namespace hashframe {
-namespace {
-
-// Turns ordered words into digits in place, and tells whether any lies outside the build side's range.
-// The rotation moves low bits that should be zero to the top, so one comparison checks them too.
-bool toDigits(SimdLevel level, const Digit& digit, uint64_t* words, size_t count) {
-  uint64_t outside = 0;
-  dispatch(level, [&outside, words, count, min = digit.min, shift = digit.shift, span = digit.span](auto) {
-    uint64_t any = 0;
-    const auto pass = [&](auto scale) {
-      for (size_t i = 0; i < count; i++) {
-        words[i] = scale(words[i] - min);
-        any |= words[i] > span ? UINT64_MAX : 0;
-      }
-    };
-    if (shift == 0) {
-      pass([](uint64_t x) { return x; });
-    } else {
-      pass([=](uint64_t x) { return (x >> shift) | (x << (64 - shift)); });
-    }
-    outside = any;
-  });
-  return outside != 0;
-}
-
-void appendDigits(SimdLevel level, uint64_t* words, uint64_t radix, const uint64_t* digits, size_t count) {
-  dispatch(level, [=](auto) {
-    for (size_t i = 0; i < count; i++) words[i] = words[i] * radix + digits[i];
-  });
-}
-
-}  // namespace
-
 KeyReader::KeyReader(const Settings& settings, const KeyLayout& layout, const Columns& columns)
     : settings_(settings), layout_(layout), columns_(columns), words_(firstWord_), joined_(settings) {
   require(columns.size() == layout.columnCount, "both sides need the same number of key columns");
@@ -53,41 +21,13 @@ void KeyReader::markAbsent(const uint8_t* flags, size_t count) {
   for (size_t i = 0; i < count; i++) absent_[i] |= flags[i];
 }
 
-void KeyReader::readDigit(const Digit& digit, Rows rows) {
-  const Column& column = columns_[digit.column];
-  const size_t count = rows.count;
-  uint64_t* word = words_ + digit.word * kBatch;
-  uint64_t scratch[kBatch];
-  uint64_t* digits = digit.radix == 0 ? word : scratch;
-  uint8_t foreign[kBatch];
-  bool anyForeign = false;
-  if (digit.onlyFlag) {
-    std::fill_n(digits, count, 0);
-  } else {
-    anyForeign = readOrdered(digit.form, column, rows, digits, foreign);
-    if (toDigits(settings_.simd, digit, digits, count)) {
-      if (!anyForeign) std::memset(foreign, 0, count);
-      anyForeign = true;
-      for (size_t i = 0; i < count; i++) foreign[i] |= static_cast<uint8_t>(digits[i] > digit.span);
-    }
-    for (size_t i = 0; digit.descending && i < count; i++) digits[i] = digit.span - digits[i];
-  }
-  uint8_t missing[kBatch];
-  if (readMissing(column, rows, missing)) {
-    if (!anyForeign) std::memset(foreign, 0, count);
-    anyForeign = anyForeign || !digit.hasMissing;
-    const uint64_t ofMissing = digit.ofMissing;
-    const auto unmatched = static_cast<uint8_t>(!digit.hasMissing);
-    for (size_t i = 0; i < count; i++) digits[i] = missing[i] != 0 ? ofMissing : digits[i];
-    for (size_t i = 0; i < count; i++) foreign[i] = missing[i] != 0 ? unmatched : foreign[i];
-  }
-  if (anyForeign) markAbsent(foreign, count);
-  if (digit.radix != 0) appendDigits(settings_.simd, word, digit.radix, digits, count);
-}
-
 KeyBatch KeyReader::readWords(Rows rows) {
   anyAbsent_ = false;
-  for (const Digit& digit : layout_.digits) readDigit(digit, rows);
+  for (const Digit& digit : layout_.digits) {
+    uint8_t foreign[kBatch];
+    if (packDigit(settings_.simd, digit, columns_[digit.column], rows, words_ + digit.word * kBatch, foreign))
+      markAbsent(foreign, rows.count);
+  }
   return {rows, words_, nullptr, anyAbsent_ ? absent_ : nullptr};
 }
 
@@ -164,11 +104,12 @@ KeyBatch KeyReader::readSpans(Rows rows) {
   }
   for (size_t part = 0; part < parts; part++) {
     const Span* cells = &cells_[part * kBatch];
+    const CellCopier copier(columns_[layout_.bytes[part].column].text());
     const uint8_t* missing = &cellMissing_[part * kBatch];
     for (size_t i = 0; i < count; i++) {
       uint8_t* to = cursors[i];
       store(to, missing[i] != 0 ? UINT32_MAX : static_cast<uint32_t>(cells[i].size));
-      cursors[i] = append(to + 4, cells[i]);
+      cursors[i] = copier.append(to + 4, cells[i]);
     }
   }
   for (size_t i = 0; i < count; i++) keys_[i] = joined_.row(i);

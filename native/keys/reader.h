@@ -24,7 +24,6 @@ class KeyReader {
   KeyBatch readSpans(Rows rows);
 
  private:
-  void readDigit(const Digit& digit, Rows rows);
   void readCells(size_t part, Rows rows, Span* spans, uint8_t* missing);
   void convertCells(size_t part, Rows rows, Span* spans, const uint8_t* missing);
   void markAbsent(const uint8_t* flags, size_t count);

@@ -50,10 +50,15 @@ void pipelined(size_t count, Address address, Work work) {
 template <class Mine>
 size_t selectRows(const KeyBatch& keys, uint16_t* selected, Mine mine) {
   size_t count = 0;
-  const uint8_t* absent = keys.absent;
   for (size_t i = 0, rows = keys.rows.count; i < rows; i++) {
     selected[count] = static_cast<uint16_t>(i);
-    count += static_cast<size_t>(mine(i)) & static_cast<size_t>(absent == nullptr || absent[i] == 0);
+    count += static_cast<size_t>(mine(i));
+  }
+  if (keys.absent == nullptr) return count;
+  const size_t own = std::exchange(count, 0);
+  for (size_t n = 0; n < own; n++) {
+    selected[count] = selected[n];
+    count += static_cast<size_t>(keys.absent[selected[n]] == 0);
   }
   return count;
 }

@@ -2,7 +2,9 @@
 
 #include <atomic>
 
+#include "column/encoding.h"
 #include "column/read.h"
+#include "keys/digits.h"
 #include "platform/error.h"
 
 namespace hashframe {
@@ -32,7 +34,7 @@ KeyTable::KeyTable(const Settings& settings, KeyLayout layout, const Columns& bu
                    BuildOutput output)
     : layout_(std::move(layout)), strategy_(chooseStore(settings, layout_, build[0].length, probeRows)) {
   const size_t rows = build[0].length;
-  const size_t partitions = std::min(threadsFor(settings, rows), kMostPartitions);
+  const size_t partitions = size_t{1} << (bitWidth(std::min(threadsFor(settings, rows), kMostPartitions)) - 1);
   if (strategy_ == Strategy::Direct) {
     store_ = makeDirectStore(settings, layout_.wordLimits[0], partitions);
   } else if (strategy_ == Strategy::Hash) {
@@ -64,10 +66,22 @@ void KeyTable::findBatch(const Settings& settings, KeyReader& reader, Rows rows,
   for (size_t i = 0; i < rows.count; i++) leaders[i] |= -static_cast<int32_t>(keys.absent[i]);
 }
 
-int32_t KeyTable::findOne(const Settings& settings, const Columns& probe) const {
-  KeyReader reader(settings, layout_, probe);
+int32_t KeyTable::findOne(const Settings& settings, const Value* key, size_t count) const {
+  require(count == layout_.columnCount, "both sides need the same number of key columns");
   int32_t leader = -1;
-  findBatch(settings, reader, {0, 1}, &leader);
+  if (strategy_ != Strategy::Bytes) {
+    uint64_t word = 0;
+    for (const Digit& digit : layout_.digits) {
+      if (!packValue(digit, key[digit.column], word)) return -1;
+    }
+    store_->find(settings.simd, {{0, 1}, &word, nullptr, nullptr}, &leader);
+  } else if (layout_.isOneSpan() && layout_.bytes[0].type.storage == Storage::String) {
+    if (key->tag == Tag::String) store_->find(settings.simd, {{0, 1}, nullptr, &key->bytes, nullptr}, &leader);
+  } else {
+    const EncodedRow row(key, count);
+    KeyReader reader(settings, layout_, row.columns());
+    findBatch(settings, reader, {0, 1}, &leader);
+  }
   return leader;
 }
 
@@ -91,8 +105,8 @@ void KeyTable::findByDictionary(const Settings& settings, const Column& probe, c
   const size_t entries = probe.codeCount;
   const Buffer<int32_t> found(settings, entries + 1);
   find(settings, {*probe.dictionary}, storeInto(found.data()));
-  const int32_t noCode = -1;
-  found[entries] = findOne(settings, {Column::ofCodes(&noCode, 1, 0)});
+  const Value missing;
+  found[entries] = findOne(settings, &missing, 1);
   const Column codes = probe.withoutDictionary();
   forChunks(settings, probe.length, [&](Rows chunk, size_t) {
     forBatches(chunk, [&](Rows rows) {

@@ -25,7 +25,8 @@ class KeyTable {
 
   // The probe columns may be of any dtypes.
   void find(const Settings& settings, const Columns& probe, const LeaderSink& sink) const;
-  int32_t findOne(const Settings& settings, const Columns& probe) const;
+  // One key, as a value for each column.
+  int32_t findOne(const Settings& settings, const Value* key, size_t count) const;
 
   bool isUnique() const { return repeats_ == 0; }
   Strategy strategy() const { return strategy_; }

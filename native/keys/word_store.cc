@@ -6,19 +6,32 @@
 namespace hashframe {
 namespace {
 
+// In 32-bit steps, which vectorise on every instruction set. Equal hashes only cost time, as whole keys are compared.
+template <bool Wide>
 struct WordHash {
   uint64_t seed;
-  uint64_t multiplier;  // zero makes every key collide
+  uint32_t multiplier;  // zero makes every key collide
 
-  // One round alone leaves patterns in runs of evenly spaced keys.
-  uint64_t operator()(uint64_t word) const { return foldedMultiply(word ^ seed, 0xD6E8FEB86659FD93) * multiplier; }
+  uint32_t operator()(uint64_t word) const {
+    word ^= seed;
+    uint32_t x = static_cast<uint32_t>(word) * 0x9E3779B1;
+    if constexpr (Wide) x = ((x ^ (x >> 15)) + static_cast<uint32_t>(word >> 32)) * 0xC2B2AE3D;
+    x = (x ^ (x >> 16)) * multiplier;
+    return x ^ (x >> 16);
+  }
+
+  void all(SimdLevel level, const uint64_t* words, size_t count, uint32_t* hashes) const {
+    dispatch(level, [=, hash = *this](auto) {
+      for (size_t i = 0; i < count; i++) hashes[i] = hash(words[i]);
+    });
+  }
 };
 
 template <class Bucket>
 class WordStore final : public KeyStore {
  public:
   WordStore(const Settings& settings, size_t rows, size_t partitions)
-      : hash_{processSeed(), settings.collide ? 0 : 0x9E3779B97F4A7C15}, parts_(partitions) {
+      : hash_{processSeed(), settings.collide ? 0 : 0x85EBCA77}, parts_(partitions) {
     for (Buckets<Bucket>& part : parts_) part.start(settings, rows / partitions + 1);
   }
 
@@ -32,20 +45,18 @@ class WordStore final : public KeyStore {
 
   size_t insert(const Settings& settings, size_t partition, const KeyBatch& keys, BuildOutput output) override {
     Buckets<Bucket>& part = parts_[partition];
-    const WordHash hash = hash_;
     const uint64_t* words = keys.words;
     uint32_t hashes[kBatch];
+    hash_.all(settings.simd, words, keys.rows.count, hashes);
     uint16_t selected[kBatch];
     const size_t count = selectRows(keys, selected, [&, partitions = parts_.size()](size_t i) {
-      const uint64_t whole = hash(words[i]);
-      hashes[i] = bucketHash(whole);
-      return partitionOf(whole, partitions) == partition;
+      return partitionOf(hashes[i], partitions) == partition;
     });
-    part.prepare(settings, count, [hash](uint64_t word) { return bucketHash(hash(word)); });
+    part.prepare(settings, count, hash_);
     Bucket* homes[kBatch];
     for (size_t n = 0; n < count; n++) homes[n] = part.home(hashes[selected[n]]);
     size_t inserted = 0;
-    dispatch(settings.simd, [&, words, output, begin = keys.rows.begin](auto simd) {
+    dispatch(settings.simd, [&, words, count, output, begin = keys.rows.begin](auto simd) {
       size_t added = 0;
       pipelined(
           count, [&](size_t n) { return homes[n]; },
@@ -63,20 +74,21 @@ class WordStore final : public KeyStore {
   }
 
   void find(SimdLevel level, const KeyBatch& keys, int32_t* leaders) const override {
-    dispatch(level, [this, leaders, words = keys.words, count = keys.rows.count, hash = hash_](auto simd) {
+    uint32_t hashes[kBatch];
+    hash_.all(level, keys.words, keys.rows.count, hashes);
+    dispatch(level, [this, leaders, &hashes, words = keys.words, count = keys.rows.count](auto simd) {
       using Simd = decltype(simd);
       const Buckets<Bucket>* parts = parts_.data();
       const size_t partitions = parts_.size();
       const Bucket* homes[kBatch];
       const auto locate = [&](size_t i) {
-        const uint64_t whole = hash(words[i]);
-        return homes[i] = parts[partitionOf(whole, partitions)].home(bucketHash(whole));
+        return homes[i] = parts[partitionOf(hashes[i], partitions)].home(hashes[i]);
       };
       pipelined(count, locate, [&](size_t i) {
         const Bucket* bucket = homes[i];
         uint32_t matches = bucket->template match<Simd>(words[i]);
         while (static_cast<uint32_t>(isFull(*bucket)) > matches) {  // Full and no match, as one rare branch.
-          bucket = parts[partitionOf(hash(words[i]), partitions)].after(bucket);
+          bucket = parts[partitionOf(hashes[i], partitions)].after(bucket);
           matches = bucket->template match<Simd>(words[i]);
         }
         leaders[i] = static_cast<int32_t>(firstRef(*bucket, matches)) - 1;
@@ -96,7 +108,7 @@ class WordStore final : public KeyStore {
     }
   }
 
-  WordHash hash_;
+  WordHash<std::is_same_v<Bucket, WideBucket>> hash_;
   std::vector<Buckets<Bucket>> parts_;
 };
 

@@ -37,8 +37,11 @@ To bitCast(From value) {
 inline bool getBit(const uint8_t* bits, size_t at) { return ((bits[at >> 3] >> (at & 7)) & 1) != 0; }
 inline void setBit(uint8_t* bits, size_t at) { bits[at >> 3] |= static_cast<uint8_t>(1U << (at & 7)); }
 
+// Eight bytes of 0 or 1 as eight bits: the multiplication moves the low bit of each byte into the top one.
+inline uint8_t packFlags(uint64_t flags) { return static_cast<uint8_t>((flags * 0x0102040810204080) >> 56); }
+
 inline uint64_t rotateLeft(uint64_t x, unsigned by) { return (x << (by & 63)) | (x >> ((64 - by) & 63)); }
-inline uint64_t rotateRight(uint64_t x, unsigned by) { return (x >> (by & 63)) | (x << ((64 - by) & 63)); }
+
 inline uint32_t rotateLeft32(uint32_t x, unsigned by) { return (x << (by & 31)) | (x >> ((32 - by) & 31)); }
 
 #if defined(__GNUC__) || defined(__clang__)
@@ -48,12 +51,6 @@ inline unsigned trailingZeros(uint64_t x) { return static_cast<unsigned>(__built
 inline unsigned leadingZeros(uint64_t x) { return static_cast<unsigned>(__builtin_clzll(x)); }
 inline uint64_t swapBytes(uint64_t x) { return __builtin_bswap64(x); }
 inline void prefetch(const void* at) { __builtin_prefetch(at); }
-
-// The two halves of the 128-bit product, xored: every input bit reaches every output bit.
-inline uint64_t foldedMultiply(uint64_t a, uint64_t b) {
-  const auto product = static_cast<__uint128_t>(a) * b;
-  return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
-}
 
 #else
 
@@ -73,7 +70,6 @@ inline void prefetch(const void* at) { _mm_prefetch(static_cast<const char*>(at)
 #else
 inline void prefetch(const void* at) { __prefetch(at); }
 #endif
-inline uint64_t foldedMultiply(uint64_t a, uint64_t b) { return (a * b) ^ __umulh(a, b); }
 
 #endif
 

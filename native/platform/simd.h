@@ -87,7 +87,7 @@ struct Avx2 {
 
 // Flattening pulls the whole kernel in here, so its plain loops are vectorised for AVX2 too.
 template <class Kernel>
-HASHFRAME_AVX2 HASHFRAME_FLATTEN void runAvx2(Kernel& kernel) {
+HASHFRAME_AVX2 HASHFRAME_FLATTEN void runAvx2(Kernel kernel) {
   kernel(Avx2{});
 }
 
@@ -118,11 +118,12 @@ struct Neon {
 #endif
 
 template <class Simd, class Kernel>
-HASHFRAME_NOINLINE HASHFRAME_FLATTEN void runBaseline(Kernel& kernel) {
+HASHFRAME_NOINLINE HASHFRAME_FLATTEN void runBaseline(Kernel kernel) {
   kernel(Simd{});
 }
 
 // Runs a whole-batch kernel, a generic lambda, compiled for the given level.
+// It is passed by value, so that no store can alias what it captured by value.
 template <class Kernel>
 void dispatch(SimdLevel level, Kernel kernel) {
 #if defined(HASHFRAME_X64)

@@ -39,6 +39,35 @@ inline uint8_t* append(uint8_t* to, Span from) {
   return to + size;
 }
 
+// Copies cells out of one buffer. A short cell moves as a fixed block, so that its length decides no branch.
+class CellCopier {
+ public:
+  // The room that `append` needs at its target, however short the cell.
+  static constexpr size_t kBlock = 32;
+
+  explicit CellCopier(Span source)
+      : base_(reinterpret_cast<uintptr_t>(source.data)), safe_(source.size - std::min(source.size, kBlock)) {}
+
+  // Cells from elsewhere are welcome too.
+  uint8_t* append(uint8_t* to, Span cell) const {
+    if (cell.size > kBlock || reinterpret_cast<uintptr_t>(cell.data) - base_ >= safe_)
+      return hashframe::append(to, cell);
+    std::memcpy(to, cell.data, kBlock);
+    return to + cell.size;
+  }
+
+  // Cuts the cell short rather than pass `end`.
+  uint8_t* append(uint8_t* to, const uint8_t* end, Span cell) const {
+    const auto room = static_cast<size_t>(end - to);
+    return room >= kBlock && room >= cell.size ? append(to, cell)
+                                               : hashframe::append(to, {cell.data, std::min(cell.size, room)});
+  }
+
+ private:
+  uintptr_t base_;
+  size_t safe_;
+};
+
 inline bool operator==(Span a, Span b) {
   if (a.size != b.size) return false;
   const size_t size = a.size;

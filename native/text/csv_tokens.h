@@ -148,15 +148,9 @@ inline size_t unescapedSize(const uint8_t* data, CsvCell cell) {
 // Never writes past `end`.
 inline uint8_t* copyCell(uint8_t* to, const uint8_t* end, Span text, CsvCell cell) {
   const uint8_t* from = text.data + cell.begin;
-  const auto room = static_cast<size_t>(end - to);
-  if (cell.escaped != 0) {
-    for (size_t i = 0; i < cell.size && to < end; i += from[i] == '"' ? 2 : 1) *to++ = from[i];
-    return to;
-  }
-  if (cell.size > 32 || room < 32 || text.size - cell.begin < 32)
-    return append(to, {from, std::min<size_t>(cell.size, room)});
-  std::memcpy(to, from, 32);
-  return to + cell.size;
+  if (cell.escaped == 0) return CellCopier(text).append(to, end, {from, cell.size});
+  for (size_t i = 0; i < cell.size && to < end; i += from[i] == '"' ? 2 : 1) *to++ = from[i];
+  return to;
 }
 
 }  // namespace hashframe

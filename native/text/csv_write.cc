@@ -59,6 +59,8 @@ class CsvCells {
     }
   }
 
+  CellCopier copier() const { return CellCopier(printer_.source()); }
+
  private:
   // Cells mostly lie end to end, so whole runs of them are cleared at once.
   bool anySpecial(const Span* cells, size_t count) const {
@@ -93,6 +95,22 @@ class CsvCells {
   Buffer<uint8_t> scratch_;
 };
 
+struct Grid {
+  size_t width;
+  size_t stride;  // between one column's cells and the next's
+  size_t rows;
+};
+
+void joinCells(uint8_t* to, const Span* cells, const CellCopier* copiers, const Grid grid, uint8_t delimiter) {
+  for (size_t i = 0; i < grid.rows; i++) {
+    for (size_t c = 0; c < grid.width; c++) {
+      to = copiers[c].append(to, cells[c * grid.stride + i]);
+      *to++ = delimiter;
+    }
+    to[-1] = '\n';
+  }
+}
+
 size_t writeChunk(const Settings& settings, const Columns& columns, Rows chunk, uint8_t delimiter, bool guard,
                   Buffer<uint8_t>& out) {
   std::vector<CsvCells> sources;
@@ -105,22 +123,17 @@ size_t writeChunk(const Settings& settings, const Columns& columns, Rows chunk, 
   size_t used = 0;
   forBatches(chunk, [&](Rows rows) {
     size_t size = width * rows.count;
+    std::vector<CellCopier> copiers;
+    copiers.reserve(width);
     for (size_t c = 0; c < width; c++) {
       sources[c].read(rows, cells + c * stride);
+      copiers.push_back(sources[c].copier());
       for (size_t i = 0; i < rows.count; i++) size += cells[c * stride + i].size;
     }
     // The first batch tells how large the whole chunk will be.
-    out.reserve(settings,
-                used == 0 ? size + std::min<size_t>(size * 5 / 4 * (chunk.count / kBatch), 1 << 24) : used + size,
-                used);
-    uint8_t* to = out.data() + used;
-    for (size_t i = 0; i < rows.count; i++) {
-      for (size_t c = 0; c < width; c++) {
-        to = append(to, cells[c * stride + i]);
-        *to++ = delimiter;
-      }
-      to[-1] = '\n';
-    }
+    const size_t ahead = used == 0 ? std::min<size_t>(size * 5 / 4 * (chunk.count / kBatch), 1 << 24) : 0;
+    out.reserve(settings, used + size + ahead + CellCopier::kBlock, used);
+    joinCells(out.data() + used, cells, copiers.data(), {width, stride, rows.count}, delimiter);
     used += size;
   });
   return used;

@@ -12,6 +12,12 @@
 namespace hashframe {
 namespace {
 
+std::string_view trimmed(std::string_view text) {
+  while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);
+  while (!text.empty() && (text.back() == ' ' || text.back() == '\t')) text.remove_suffix(1);
+  return text;
+}
+
 std::optional<Value> parseBool(std::string_view text) {
   if (text == "true" || text == "True" || text == "TRUE") return Value{Tag::Bool, 1};
   if (text == "false" || text == "False" || text == "FALSE") return Value{Tag::Bool, 0};
@@ -82,9 +88,27 @@ uint32_t fitsOf(std::string_view text) {
 
 }  // namespace
 
+ParsedTimes parseTimes(const Context& context, const Column& text) {
+  const auto allocate = [&](Element element) { return context.allocate(element, text.length); };
+  const ParsedTimes result{allocate(Element::Float64), allocate(Element::Int32), allocate(Element::Uint8),
+                           allocate(Element::Uint8)};
+  forChunks(context.settings, text.length, [&](Rows rows, size_t) {
+    for (size_t row = rows.begin; row < rows.end(); row++) {
+      const Value value = readValue(text, row);
+      const std::optional<ParsedTime> time =
+          value.tag == Tag::String ? parseTime(trimmed(value.bytes.text())) : std::nullopt;
+      result.seconds.as<double>()[row] = time ? static_cast<double>(time->instant.integer()) : NAN;
+      if (!time) continue;
+      result.nanos.as<uint32_t>()[row] = time->instant.nanos;
+      result.resolutions.as<Resolution>()[row] = time->resolution;
+      result.hasOffset.as<uint8_t>()[row] = static_cast<uint8_t>(time->hasOffset);
+    }
+  });
+  return result;
+}
+
 std::optional<Value> parseAs(std::string_view text, const Type& type) {
-  while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);
-  while (!text.empty() && (text.back() == ' ' || text.back() == '\t')) text.remove_suffix(1);
+  text = trimmed(text);
   if (text.empty()) return Value{};
   switch (type.storage) {
     case Storage::Float32:

@@ -10,6 +10,16 @@ namespace hashframe {
 // Reads text as a value meant for this type. Spaces around it are ignored, and blank text is missing.
 std::optional<Value> parseAs(std::string_view text, const Type& type);
 
+// One entry for each row. Seconds are NaN where the row is not the text of a time.
+struct ParsedTimes {
+  Block seconds;
+  Block nanos;
+  Block resolutions;
+  Block hasOffset;
+};
+
+ParsedTimes parseTimes(const Context& context, const Column& text);
+
 // What a column of text could be without loss, as a set of these bits. They are part of the boundary.
 enum Fit : uint32_t {
   kFitsBool = 1U << 0,

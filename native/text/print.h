@@ -18,6 +18,12 @@ class CellPrinter {
   // The spans live until the next call. Returns the missing flags, or null if no row is missing.
   const uint8_t* print(Rows rows, Span* spans);
 
+  // The buffer in which most of those spans lie.
+  Span source() const {
+    return column_.valueType().storage == Storage::String ? column_.text()
+                                                          : Span::of({scratch_.data(), scratch_.size()});
+  }
+
  private:
   void printWords(Rows rows, Span* spans);
   void printSpans(Rows rows, Span* spans, bool anyMissing);
