@@ -78,6 +78,18 @@ export const enum Direction {
   Forward,
   Nearest,
 }
+export const enum Resolution {
+  Year,
+  Quarter,
+  Month,
+  Day,
+  Hour,
+  Minute,
+  Second,
+  Milli,
+  Micro,
+  Nano,
+}
 export const enum CsvRole {
   Skip,
   Keep,
@@ -122,6 +134,9 @@ export interface Buffers extends NewBuffers {
 
 /** At least one, and unless said otherwise all of one length. */
 type Columns = readonly Buffers[];
+
+/** A label that crosses without buffers. A string must be well formed, and a bigint fit int64. */
+export type Scalar = number | bigint | string | boolean | Date | null;
 
 export interface Settings {
   threads: number;
@@ -226,6 +241,42 @@ export interface Addon {
   /** Each side is its `on` column, then its `by` columns. A float's tolerance is given as its bits. */
   asofJoin(left: Columns, right: Columns, direction: Direction, allowExact: boolean, tolerance: bigint): Int32Array;
 
+  /** The table lives until `owner` is collected, or it is released. Returns its number. */
+  buildLabels(keys: Columns, owner: object): { table: number; unique: boolean; bytes: number };
+  releaseLabels(table: number): void;
+  /** For each probe row, the first row with its label, or -1. */
+  findLabels(table: number, probe: Columns): Int32Array;
+  /** Every row of each label: a left join of the probe to the table. */
+  findAllLabels(table: number, probe: Columns): Joined;
+  /** The label's row, -1 if it has none, or -2 if it has several. */
+  findLabel(table: number, ...label: Scalar[]): number;
+  /** The run of sorted rows that equal each probe row, or the empty one where it would go. */
+  searchSorted(sorted: Columns, descending: boolean, probe: Columns): { from: Int32Array; to: Int32Array };
+  searchLabel(sorted: Columns, descending: boolean, ...label: Scalar[]): number;
+  /** As findAllLabels, from those runs. */
+  expandRuns(from: Int32Array, to: Int32Array): Joined;
+  /** For distinct sorted rows. A limit needs ascending targets; distances need one column of one type on both sides. */
+  fillLabels(
+    sorted: Columns,
+    descending: boolean,
+    targets: Columns,
+    direction: Direction,
+    limit: number,
+    tolerance: bigint,
+  ): Int32Array;
+  /** Flags the rows whose every code is allowed. Each column's flags have one more, for missing. */
+  flagCodes(codes: Columns, allowed: readonly Uint8Array[]): Uint8Array;
+  /** start + step * position, for the given positions (-1 gives 0) or for all below a count. */
+  rangeValues(start: number, step: number, positions: Int32Array | number): BigInt64Array;
+  rangePositions(start: number, step: number, length: number, probe: Buffers): Int32Array;
+
+  /** Seconds since 1970 are NaN for text that is no time. Text without an offset is read as UTC. */
+  parseTimes(text: Buffers): {
+    seconds: Float64Array;
+    nanos: Int32Array;
+    resolutions: Uint8Array;
+    hasOffset: Uint8Array;
+  };
   scanCsv(bytes: Uint8Array, dialect: CsvDialect, roles: Uint8Array, final: boolean): CsvScan;
   peekCsv(
     bytes: Uint8Array,

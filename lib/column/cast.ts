@@ -57,7 +57,7 @@ export function showCell(data: Data, row: number): string {
   return valueAt(tryCast(take(data, Int32Array.of(row)), STRING).data, 0) as string;
 }
 
-function refusal(data: Data, row: number, dtype: DType): RangeError {
+export function refusal(data: Data, row: number, dtype: DType): RangeError {
   const rounds = data.dtype.kind === 'number' && (isFloat(dtype) || (isFloat(data.dtype) && isDecimal(dtype)));
   const hint = rounds ? "; to go by its printed digits, cast to 'string' first" : '';
   return new RangeError(`row ${row} holds ${showCell(data, row)}, which ${dtype.name} cannot hold exactly${hint}`);

@@ -1,11 +1,13 @@
-import { types } from 'node:util';
+import { inspect, types } from 'node:util';
 import type { TypedArray } from '../../typings/addon';
 import { boolean, isArray, oneOf, readOptions, wrongType } from '../arguments';
+import { count } from '../messages';
 import { type ArrowVector, isArrowVector } from './arrow-types';
 import { cast, castValues, categorize, makeCategories, sameCategories, type Target } from './cast';
 import { type Categories, countMissing, type Data, fromTypedArray } from './data';
 import { type DtypeName, parseDtype } from './dtype';
 import { fromArrow } from './from-arrow';
+import { previewColumn, previewRows, renderPreview } from './preview';
 import { type Positions, take, type TakeOptions, toPosition, toPositions } from './take';
 import { toValues, valueAt } from './to-values';
 
@@ -101,6 +103,12 @@ export class Column {
   cast(dtype: Dtype): Column {
     if (dtype === undefined) throw wrongType('dtype', 'a name or a CategoricalDtype', dtype);
     return new Column(toData(this, dtype));
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    const shown = take(this.data, Int32Array.from(previewRows(this.length)));
+    return renderPreview(`Column: ${count(this.length, 'row')}`, this.length, [], [previewColumn('', shown)]);
   }
 }
 

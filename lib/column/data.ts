@@ -95,6 +95,15 @@ export function countMissing(data: Data): number {
   return addon.countMissing(buffersOf(data));
 }
 
+/** The bytes that a column's rows take. A cell counts as its pointer. */
+export function sizeOf({ buffers, cells, categories, length }: Data): number {
+  const own = 8 * (cells?.length ?? 0) + (categories ? sizeOf(categories.values) : 0);
+  if (!buffers) return own;
+  const { values, offsets, validity } = buffers;
+  const bytes = offsets ? 4 * length + (offsets[length] - offsets[0] || 0) : Math.min(16 * length, values.byteLength);
+  return own + bytes + (validity ? Math.ceil(length / 8) : 0);
+}
+
 /** Also true of no rows. Such a column goes with any kind. */
 export function isAllMissing(data: Data): boolean {
   return countMissing(data) === data.length;

@@ -67,12 +67,15 @@ function takeCells(cells: readonly unknown[], positions: Int32Array): Data {
 /** The same rows of each column. No positions means all rows, and the columns pass through uncopied. */
 export function takeAll(columns: readonly Data[], positions: Int32Array | undefined): Data[] {
   if (!positions) return [...columns];
-  const native = columns.filter((data) => !data.cells);
+  const native = columns.filter((data) => data.buffers);
   const taken = native.length > 0 ? addon.take(native.map(buffersOf), positions) : [];
   let next = 0;
-  return columns.map((data) =>
-    data.cells ? takeCells(data.cells, positions) : like(data, positions.length, taken[next++]),
-  );
+  return columns.map((data) => {
+    if (!data.buffers) return takeCells(data.cells ?? [], positions);
+    const result = like(data, positions.length, taken[next++]);
+    // Cells that have been encoded keep their encoding.
+    return data.cells ? { ...result, cells: takeCells(data.cells, positions).cells } : result;
+  });
 }
 
 export function take(data: Data, positions: Int32Array | undefined): Data {

@@ -1,3 +1,4 @@
+import type { Buffers } from '../../typings/addon';
 import { boolean, type Check, isArray, readOptions } from '../arguments';
 import { count } from '../messages';
 import { addon } from '../runtime/addon';
@@ -13,12 +14,15 @@ const directions: Check<boolean | boolean[]> = (value, name) =>
 
 export const SORT_OPTIONS = { descending: directions };
 
-export function sortOrder(keys: KeyColumns, descending: boolean | readonly boolean[] = false): Int32Array {
-  const flags = typeof descending === 'boolean' ? keys.columns.map(() => descending) : descending;
-  if (flags.length !== keys.columns.length) {
-    throw new RangeError(`descending has ${count(flags.length, 'flag')} for ${count(keys.columns.length, 'key')}`);
-  }
-  return addon.argsort(sortBuffers(keys), Uint8Array.from(flags, Number));
+export function orderOf(keys: readonly Buffers[], descending: boolean | readonly boolean[] = false): Int32Array {
+  const flags = typeof descending === 'boolean' ? keys.map(() => descending) : descending;
+  if (flags.length !== keys.length)
+    throw new RangeError(`descending has ${count(flags.length, 'flag')} for ${count(keys.length, 'key')}`);
+  return addon.argsort(keys, Uint8Array.from(flags, Number));
+}
+
+export function sortOrder(keys: KeyColumns, descending?: boolean | readonly boolean[]): Int32Array {
+  return orderOf(sortBuffers(keys), descending);
 }
 
 /** The positions that put the rows in order. Stable, with missing last in either direction. */

@@ -1,22 +1,11 @@
 import { wrongType, wrongValue } from '../arguments';
-import { cast, showCell, tryCast } from '../column/cast';
+import { cast, decode, showCell } from '../column/cast';
 import { unify } from '../column/concat';
 import { buffersOf, countMissing, type Data, plain } from '../column/data';
-import {
-  DATE,
-  decimal,
-  type DType,
-  INT64,
-  isDecimal,
-  isFloat,
-  isTime,
-  MAX_PRECISION,
-  TIMEDELTAS,
-} from '../column/dtype';
-import { fromValues } from '../column/from-values';
-import { valueAt } from '../column/to-values';
+import { decimal, type DType, INT64, isDecimal, isFloat, isTime, MAX_PRECISION } from '../column/dtype';
 import { NotSortedError } from '../errors';
 import { addon } from '../runtime/addon';
+import { nanosPerTick, toDuration } from '../time/instants';
 import { checkPairs, describeColumn, keyBuffers, type KeyColumns } from './keys';
 
 /** In the order of the native enum. */
@@ -27,38 +16,12 @@ export type Tolerance = number | bigint | string;
 
 const UNLIMITED = 2n ** 64n - 1n;
 
-/** Text such as '5min' in nanoseconds, or nothing if it is no duration. */
-export function parseDuration(text: string): bigint | undefined {
-  if (/^\s*[+-]?\d*\s*$/.test(text)) return undefined;
-  for (const dtype of TIMEDELTAS.toReversed()) {
-    const { data, failedRow } = tryCast(fromValues([text]), dtype);
-    if (failedRow < 0) return (valueAt(data, 0) as bigint) * 10n ** BigInt(9 - dtype.scale);
-  }
-  return undefined;
-}
-
-/** The length of one tick. */
-export function nanosPerTick(dtype: DType): bigint {
-  return dtype === DATE ? 86_400_000_000_000n : 10n ** BigInt(9 - dtype.scale);
-}
-
 /** A tolerance as the addon takes it for keys of `dtype`. Ticks count in the unit of `own`. */
 export function toleranceWord(tolerance: unknown, dtype: DType, own: DType): bigint {
   if (tolerance === undefined) return UNLIMITED;
   let amount: number | bigint;
   if (isTime(dtype)) {
-    const nanos =
-      typeof tolerance === 'string'
-        ? parseDuration(tolerance)
-        : typeof tolerance === 'bigint'
-          ? tolerance * nanosPerTick(own)
-          : undefined;
-    if (nanos === undefined)
-      throw (typeof tolerance === 'string' ? wrongValue : wrongType)(
-        'tolerance',
-        "bigint ticks or a duration such as '5min'",
-        tolerance,
-      );
+    const nanos = toDuration(tolerance, own, 'tolerance');
     amount = nanos < 0n ? nanos : nanos / nanosPerTick(dtype);
   } else if (typeof tolerance === 'number' || typeof tolerance === 'bigint') {
     amount =
@@ -79,7 +42,7 @@ export function toleranceWord(tolerance: unknown, dtype: DType, own: DType): big
 
 /** Two columns of numbers or times in one dtype whose distances the addon can measure. `dtype` is what the words mean. */
 export function measurable(a: Data, b: Data): { dtype: DType; columns: Data[] } | undefined {
-  const columns = unify([a, b].map((data) => cast(data, data.dtype)));
+  const columns = unify([decode(a), decode(b)]);
   if (!columns || !(columns[0].dtype.kind === 'number' || isTime(columns[0].dtype))) return undefined;
   const { dtype } = columns[0];
   if (!isDecimal(dtype)) return { dtype, columns };

@@ -38,7 +38,7 @@ export const PAIRING_OPTIONS = {
 };
 
 /** A side's indexer is undefined where it would be 0, 1, 2 and so on, so that its columns can pass through. */
-interface Pairs {
+export interface Pairs {
   readonly numRows: number;
   readonly left: Int32Array | undefined;
   readonly right: Int32Array | undefined;

@@ -1,11 +1,11 @@
 import { type Check, type Checked, isArray, readOptions, wrongType } from '../arguments';
-import { coded, type Data, fromArray } from '../column/data';
+import { coded, type Data, fromArray, sizeOf } from '../column/data';
 import { dropColumns, findRepeat, type Frame, takeRows } from '../column/frame';
 import { fromValues } from '../column/from-values';
 import { MergeError } from '../errors';
 import { show } from '../messages';
 import { JOIN_OPTIONS, type JoinOptions, joinKeys } from '../ops/join-indexers';
-import { joinRows, type Pairing, spellOut } from '../ops/join-rows';
+import { joinRows, type Pairs, spellOut } from '../ops/join-rows';
 import { addon } from '../runtime/addon';
 
 export interface NamingOptions {
@@ -53,7 +53,7 @@ export function mergedNames(
   return names;
 }
 
-function origins({ left, right, numRows }: Pairing, how: string | undefined): Data {
+function origins({ left, right, numRows }: Pairs, how: string | undefined): Data {
   const codes = addon.rowOrigins(
     spellOut(left, numRows),
     how === 'semi' ? spellOut(left, numRows) : spellOut(right, numRows),
@@ -67,21 +67,15 @@ function origins({ left, right, numRows }: Pairing, how: string | undefined): Da
 
 /** Roughly what one row of these columns takes. */
 export function bytesPerRow(columns: readonly Data[]): number {
-  const bytes = ({ buffers, length }: Data): number => {
-    if (!buffers) return 8;
-    const { values, offsets } = buffers;
-    return offsets
-      ? 4 + (offsets[length] - offsets[0]) / (length || 1)
-      : Math.min(16, values.byteLength / (length || 1));
-  };
-  return columns.reduce((total, data) => total + (bytes(data) || 0), 0);
+  const own = (data: Data): number => sizeOf(data) - (data.categories ? sizeOf(data.categories.values) : 0);
+  return columns.reduce((total, data) => total + own(data) / (data.length || 1), 0);
 }
 
 /** The columns of a join. `keys` replaces left columns, by name. */
 export function assemble(
   left: Frame,
   right: Frame,
-  pairing: Pairing,
+  pairing: Pairs,
   options: Checked<typeof LAYOUT_OPTIONS> & { how?: string },
   keys = new Map<string, Data>(),
 ): Frame {
@@ -94,11 +88,8 @@ export function assemble(
   return { names, columns, numRows: pairing.numRows };
 }
 
-export function mergeFrames(
-  left: Frame,
-  right: Frame,
-  given: Checked<typeof JOIN_OPTIONS & typeof LAYOUT_OPTIONS>,
-): { frame: Frame; pairing: Pairing } {
+export function merge(left: Frame, right: Frame, options: unknown): Frame {
+  const given = readOptions('merge', options, { ...JOIN_OPTIONS, ...LAYOUT_OPTIONS });
   const [leftKeys, rightKeys] = joinKeys(left, right, given);
   // A key that has one name on both sides becomes one column.
   const shared = leftKeys.names.filter((name, i) => name === rightKeys.names[i]);
@@ -108,9 +99,5 @@ export function mergeFrames(
   if (given.how === 'right' || given.how === 'outer') {
     leftKeys.names.forEach((name, i) => name === rightKeys.names[i] && keys.set(name, pairing.key(i)));
   }
-  return { frame: assemble(left, rest, pairing, given, keys), pairing };
-}
-
-export function merge(left: Frame, right: Frame, options: unknown): Frame {
-  return mergeFrames(left, right, readOptions('merge', options, { ...JOIN_OPTIONS, ...LAYOUT_OPTIONS })).frame;
+  return assemble(left, rest, pairing, given, keys);
 }

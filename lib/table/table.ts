@@ -1,6 +1,7 @@
-import { entriesOf, isArray, names as nameList, oneOf, readOptions, string, wrongType } from '../arguments';
+import { inspect } from 'node:util';
+import { boolean, entriesOf, isArray, names as nameList, oneOf, readOptions, string, wrongType } from '../arguments';
 import { Column, type ColumnLike, toData } from '../column/column';
-import { type Data, fromTypedArray } from '../column/data';
+import type { Data } from '../column/data';
 import {
   columnsOf,
   dropColumns,
@@ -14,19 +15,27 @@ import {
   takeRows,
   toFrame,
 } from '../column/frame';
-import { type Positions, type TakeOptions, toPositions } from '../column/take';
+import { type Positions, type TakeOptions, toPosition, toPositions } from '../column/take';
 import { toArrow } from '../column/to-arrow';
+import { valueAt } from '../column/to-values';
+import type { Axis } from '../indexes/axis';
+import { Index, type IndexLike, wrap } from '../indexes/index';
+import { RangeAxis } from '../indexes/range';
+import type { ReindexOptions } from '../indexes/reindex';
+import { all } from '../indexes/selectors';
 import { inColumn } from '../messages';
-import { SORT_OPTIONS, type SortOptions, sortOrder } from '../ops/argsort';
+import { orderOf, SORT_OPTIONS, type SortOptions, sortOrder } from '../ops/argsort';
 import { type Keep, KEEPS, keptRows } from '../ops/duplicates';
 import { pickKeys } from '../ops/keys';
 import { type Conditions, matchRows } from '../ops/match-rows';
-import { addon } from '../runtime/addon';
-import { concatFrames } from './concat';
+import { timeZone } from '../time/zone';
+import { concatAxes, concatFrames } from './concat';
 import { type DiffOptions, diffRows } from './diff';
 import { maskedRows } from './filter';
+import { axisOfColumns, joinOnLabels, type TableJoinOptions, withLabelColumns } from './labels';
 import { merge, type MergeOptions } from './merge';
 import { mergeAsof, type MergeAsofOptions } from './merge-asof';
+import { previewTable } from './preview';
 import { fromRecords, type Row, toRecords } from './records';
 
 type Names = string | readonly string[];
@@ -41,19 +50,34 @@ export interface Diff {
   unchanged: number;
 }
 
+/** Holds only the labels, so that the table they came from can be collected. */
+function following(labels: Axis | (() => Axis), positions: Int32Array): () => Axis {
+  // Resolving the earlier step now keeps a long run of selections from piling up.
+  const axis = typeof labels === 'function' ? labels() : labels;
+  return () => axis.take(positions);
+}
+
 /** Named columns of one length. Every method returns a new table, which shares the columns that it leaves as they are. */
 export class Table extends FrameHolder {
   readonly numRows: number;
   /** @internal */
   readonly frame: Frame;
 
+  /** Labels that follow a selection of rows are only gathered if they are asked for. */
+  #labels: Axis | (() => Axis);
+  #index: Index | undefined;
+  /** False while the labels are the default ones, or a selection of them. */
+  readonly #labelled: boolean;
+
   /** @internal */
-  constructor(frame: Frame) {
+  constructor(frame: Frame, labels?: Axis | (() => Axis), labelled = labels !== undefined) {
     super();
     if (typeof frame?.numRows !== 'number' || !isArray(frame.columns))
       throw new TypeError('make a Table with Table.from(columns)');
     this.frame = frame;
     this.numRows = frame.numRows;
+    this.#labels = labels ?? new RangeAxis(0, 1, frame.numRows);
+    this.#labelled = labelled;
   }
 
   static from(table: TableLike): Table {
@@ -64,27 +88,44 @@ export class Table extends FrameHolder {
     return new Table(fromRecords(records));
   }
 
-  /** Columns pair by name. Where a table lacks one, its rows are missing there. */
+  /** Columns pair by name. Where a table lacks one, its rows are missing there. Indexes are kept if every table was given one. */
   static concat(tables: readonly TableLike[]): Table {
     if (!isArray(tables)) throw wrongType('tables', 'an array', tables);
-    return new Table(concatFrames(Array.from(tables, toFrame)));
+    const parts = Array.from(tables, (table) => Table.from(table));
+    const labelled = parts.length > 0 && parts.every((part) => part.#labelled);
+    return new Table(
+      concatFrames(parts.map((part) => part.frame)),
+      labelled ? concatAxes(parts.map((part) => part.axis)) : undefined,
+    );
   }
 
   get columnNames(): string[] {
     return [...this.frame.names];
   }
 
+  /** The labels of the rows: a RangeIndex until `setIndex`. They follow their rows through every selection. */
+  get index(): Index {
+    return (this.#index ??= wrap(this.axis));
+  }
+
+  /** @internal */
+  get axis(): Axis {
+    if (typeof this.#labels === 'function') this.#labels = this.#labels();
+    return this.#labels;
+  }
+
   /** @internal */
   indexColumns(): readonly Data[] {
-    return [fromTypedArray(addon.countUp(0, this.numRows))];
+    return this.axis.columns();
   }
 
   #withColumns(frame: Frame): Table {
-    return new Table(frame);
+    return frame.numRows === this.numRows ? new Table(frame, this.#labels, this.#labelled) : new Table(frame);
   }
 
-  #rows(positions: Int32Array): Table {
-    return new Table(takeRows(this.frame, positions));
+  #rows(positions: Int32Array, columns?: Names): Table {
+    const frame = columns === undefined ? this.frame : selectColumns(this.frame, nameList(columns, 'columns'));
+    return new Table(takeRows(frame, positions), following(this.#labels, positions), this.#labelled);
   }
 
   column(name: string): Column {
@@ -178,5 +219,69 @@ export class Table extends FrameHolder {
     const before = Table.from(previous);
     const { added, removed, changed, unchanged } = diffRows(this.frame, before.frame, options);
     return { added: this.#rows(added), removed: before.#rows(removed), changed: this.#rows(changed), unchanged };
+  }
+
+  /** Moves columns into the index, in place of the present one. Several make a MultiIndex. */
+  setIndex(names: Names, options?: { drop?: boolean; timeZone?: string }): Table {
+    const { drop = true, timeZone: zone } = readOptions('setIndex', options, { drop: boolean, timeZone });
+    const picked = nameList(names, 'names');
+    return new Table(drop ? dropColumns(this.frame, picked) : this.frame, axisOfColumns(this.frame, picked, zone));
+  }
+
+  /** Gives the table this index, which has a label for each row. */
+  withIndex(index: IndexLike): Table {
+    const { axis } = Index.from(index);
+    if (axis.length !== this.numRows)
+      throw new RangeError(`the index has ${axis.length} labels, but the table has ${this.numRows} rows`);
+    return new Table(this.frame, axis);
+  }
+
+  /** Moves the index into the first columns, or with `drop` discards it. */
+  resetIndex(options?: { drop?: boolean }): Table {
+    return new Table(
+      readOptions('resetIndex', options, { drop: boolean }).drop ? this.frame : withLabelColumns(this.frame, this.axis),
+    );
+  }
+
+  sortIndex(options?: SortOptions): Table {
+    return this.#rows(orderOf(this.axis.sortKeys(), readOptions('sortIndex', options, SORT_OPTIONS).descending));
+  }
+
+  /** One row for each target label, missing where the table has none. */
+  reindex(target: IndexLike, options?: ReindexOptions): Table {
+    const { index, indexer } = this.index.reindex(target, options);
+    return new Table(takeRows(this.frame, indexer), index.axis);
+  }
+
+  /** Joins on the indexes. `how` is `left` by default. */
+  join(right: TableLike, options?: TableJoinOptions): Table {
+    const { frame, axis } = joinOnLabels(this, Table.from(right), options);
+    return new Table(frame, axis);
+  }
+
+  /** The rows that a selector picks by label: see `Index#getLocs`. */
+  loc(selector: unknown, columns?: Names): Table {
+    return this.#rows(this.index.getLocs(selector), columns);
+  }
+
+  /** Rows by position. Negative ones count from the end. */
+  iloc(positions: number | Positions | typeof all, columns?: Names): Table {
+    if (positions === all) return columns === undefined ? this : this.select(columns);
+    return this.#rows(toPositions(typeof positions === 'number' ? [positions] : positions, this.numRows), columns);
+  }
+
+  /** One value, by label. */
+  at(label: unknown, column: string): unknown {
+    return valueAt(this.column(column).data, this.index.getLoc(label));
+  }
+
+  /** One value, by position. */
+  iat(position: number, column: string): unknown {
+    return valueAt(this.column(column).data, toPosition(position, this.numRows));
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return previewTable(this.frame, this.axis);
   }
 }
