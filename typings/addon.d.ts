@@ -183,6 +183,37 @@ export interface CsvRecord {
   lines: number;
 }
 
+/** Inexact is a number that neither a 64-bit integer nor a double holds. */
+export const enum JsonKind {
+  Absent,
+  Null,
+  String,
+  Bool,
+  Int,
+  WideInt,
+  Float,
+  Inexact,
+  Nested,
+}
+export const enum JsonPlace {
+  Outside,
+  ArrayStart,
+  AfterRecord,
+  AfterComma,
+}
+
+export interface JsonScan {
+  /** The name's bytes are given as Latin-1. `text` has strings unescaped, and `seen` a bit for each kind. */
+  columns: { name: string; text: NewBuffers; kinds: Uint8Array; seen: number }[];
+  rowLines: Int32Array;
+  consumed: number;
+  lines: number;
+  place: JsonPlace;
+  /** Empty if there is none. */
+  problem: string;
+  problemLine: number;
+}
+
 export interface Addon {
   setUp(
     allocate: (element: Storage, count: number) => TypedArray,
@@ -204,6 +235,8 @@ export interface Addon {
   flaggedRows(flags: Uint8Array, wanted: boolean): Int32Array;
   /** 1 for each position other than -1. */
   flagPresent(positions: Int32Array): Uint8Array;
+  /** Sets the flag at each position. Returns how many were not set before. */
+  setFlags(flags: Uint8Array, positions: Int32Array): number;
   countUp(start: number, count: number): Int32Array;
 
   hashXxh3(columns: Columns, seed: bigint): BigUint64Array;
@@ -215,6 +248,8 @@ export interface Addon {
     text?: { separator: Uint8Array; nullText: Uint8Array; style: Style },
   ): NewBuffers;
   wordsToHex(words: Buffers): NewBuffers;
+  /** The remainder of each hash by the number of parts. */
+  assignParts(hashes: BigUint64Array, parts: number): Int32Array;
   fingerprint(columns: Columns, ordered: boolean): string;
 
   groupRows(keys: Columns, missingMatches: boolean): { ids: Int32Array; firstRows: Int32Array };
@@ -242,12 +277,12 @@ export interface Addon {
   asofJoin(left: Columns, right: Columns, direction: Direction, allowExact: boolean, tolerance: bigint): Int32Array;
 
   /** The table lives until `owner` is collected, or it is released. Returns its number. */
-  buildLabels(keys: Columns, owner: object): { table: number; unique: boolean; bytes: number };
+  buildLabels(keys: Columns, owner: object, missingMatches: boolean): { table: number; unique: boolean; bytes: number };
   releaseLabels(table: number): void;
   /** For each probe row, the first row with its label, or -1. */
   findLabels(table: number, probe: Columns): Int32Array;
   /** Every row of each label: a left join of the probe to the table. */
-  findAllLabels(table: number, probe: Columns): Joined;
+  findAllLabels(table: number, probe: Columns, maxRows: number): Joined;
   /** The label's row, -1 if it has none, or -2 if it has several. */
   findLabel(table: number, ...label: Scalar[]): number;
   /** The run of sorted rows that equal each probe row, or the empty one where it would go. */
@@ -285,6 +320,9 @@ export interface Addon {
     maxRows: number,
     maxCells: number,
   ): { rows: CsvRecord[]; problem: CsvProblem };
+  scanJson(bytes: Uint8Array, place: JsonPlace, final: boolean, maxColumns: number): JsonScan;
+  /** `joints` stand before each cell and after the last. A raw column is text that is JSON already. */
+  writeJson(columns: Columns, raw: Uint8Array, joints: readonly Uint8Array[]): Uint8Array[];
   /** The set of `Fit` bits that every present row has. */
   inferFits(text: Buffers): number;
   writeCsv(columns: Columns, delimiter: number, guardFormulas: boolean): Uint8Array[];

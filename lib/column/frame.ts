@@ -4,8 +4,8 @@ import { KeyError } from '../errors';
 import { count, inColumn, show, showSome, suggest } from '../messages';
 import { type ArrowTable, isArrowTable } from './arrow-types';
 import { type ColumnLike, isColumnLike, toData } from './column';
-import type { Data } from './data';
-import { takeAll } from './take';
+import { type Data, sizeOf } from './data';
+import { slice, takeAll } from './take';
 
 export interface Frame {
   readonly names: readonly string[];
@@ -108,4 +108,20 @@ export function mapColumns(frame: Frame, change: (data: Data, name: string) => D
     columns: frame.columns.map((data, i) => inColumn(frame.names[i], () => change(data, frame.names[i]))),
     numRows,
   };
+}
+
+export function sliceRows(frame: Frame, from: number, to: number): Frame {
+  return { names: frame.names, columns: frame.columns.map((data) => slice(data, from, to)), numRows: to - from };
+}
+
+export function frameBytes({ columns }: Frame): number {
+  return columns.reduce((total, data) => total + sizeOf(data), 0);
+}
+
+/** Views of about this many bytes each. A frame without rows is one piece. */
+export function* inPieces(frame: Frame, bytes: number): Generator<Frame> {
+  // A multiple of 8, so that no bitmap is copied.
+  const rows = Math.max(8, Math.floor((frame.numRows * bytes) / (frameBytes(frame) || 1) / 8) * 8);
+  for (let from = 0; from === 0 || from < frame.numRows; from += rows)
+    yield sliceRows(frame, from, Math.min(frame.numRows, from + rows));
 }

@@ -86,7 +86,7 @@ function decimals(chunk: ArrowChunk, { bitWidth = 128, precision = MAX_PRECISION
 }
 
 /** Values for the inside of a nested cell. A Date would drop digits of these times, so they become ISO text. */
-function nestedValues(data: Data): unknown[] {
+export function nestedValues(data: Data): unknown[] {
   const fine = data.dtype.kind === 'datetime' && tryCast(data, DATETIME_MS).failedRow >= 0;
   return toValues(fine ? cast(data, STRING) : data);
 }
@@ -111,7 +111,7 @@ function nested(chunk: ArrowChunk, type: ArrowType): Data | undefined {
 }
 
 /** A map with text keys is an object. Any other stays a list of entries. */
-export function mapCell(list: unknown): unknown {
+function mapCell(list: unknown): unknown {
   const entries = (list as object[] | null)?.map((entry) => Object.values(entry) as [unknown, unknown]);
   return entries?.every(([key]) => typeof key === 'string') ? Object.fromEntries(entries) : list;
 }

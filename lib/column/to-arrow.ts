@@ -1,6 +1,6 @@
 // Lends column buffers to flechette, which loads on first use.
 import type * as Flechette from '@uwdata/flechette' with { 'resolution-mode': 'import' };
-import { Storage } from '../../typings/addon';
+import { type Buffers, Storage } from '../../typings/addon';
 import { inColumn } from '../messages';
 import { addon } from '../runtime/addon';
 import { buffersOf, countMissing, type Data } from './data';
@@ -8,6 +8,7 @@ import { ARRAY_DTYPES, type DType, INT64, isInteger } from './dtype';
 import type { Frame } from './frame';
 import { toValues } from './to-values';
 
+/** @internal */
 export function flechette(): typeof Flechette {
   return require('@uwdata/flechette') as typeof Flechette;
 }
@@ -44,6 +45,17 @@ function arrowType(dtype: DType): Flechette.DataType {
   }
 }
 
+/** A slice shares the whole text of its column, which a writer would copy. */
+function ownBytes(data: Data): Pick<Buffers, 'values' | 'offsets'> {
+  const { values, offsets } = buffersOf(data);
+  if (!offsets) return { values, offsets };
+  const [first, own] = [offsets[0], offsets.subarray(0, data.length + 1)];
+  return {
+    values: values.subarray(first, offsets[data.length]),
+    offsets: first === 0 ? own : own.map((offset) => offset - first),
+  };
+}
+
 export function toArrowColumn(data: Data): Flechette.Column<unknown> {
   const arrow = flechette();
   if (data.cells || data.categories?.values.cells) return arrow.columnFromArray(toValues(data), undefined, EXACT);
@@ -65,8 +77,7 @@ export function toArrowColumn(data: Data): Flechette.Column<unknown> {
     nullCount: countMissing(data),
     // A NaN and a code of -1 are missing here, which Arrow needs a bit for.
     validity: addon.buildValidity(buffers) ?? new Uint8Array(),
-    values: buffers.values,
-    offsets: buffers.offsets?.subarray(0, data.length + 1),
+    ...ownBytes(data),
   });
   if (entries) batch.setDictionary(entries);
   return new arrow.Column([batch], type);

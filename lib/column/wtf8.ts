@@ -79,6 +79,11 @@ export function decodeText(bytes: Buffer, from: number, to: number): string {
   return result + bytes.toString('utf8', start, to);
 }
 
+/** For bytes that the addon hands over as a Latin-1 string. */
+export function decodeLatin1Bytes(bytes: string): string {
+  return /[\x80-\xff]/.test(bytes) ? decodeText(Buffer.from(bytes, 'latin1'), 0, bytes.length) : bytes;
+}
+
 /** JavaScript's own order is by UTF-16 unit, which puts emoji before U+FFFF. */
 export function compareCodePoints(a: string, b: string): number {
   for (let i = 0; ; i++) {

@@ -239,9 +239,7 @@ export class DatetimeAxis extends FlatAxis {
   }
 
   protected override parse(labels: readonly unknown[]): Labels {
-    return readLabels(labels, this.data.dtype, (data, dtype) =>
-      tryCastInZone(data, dtype, this.zone, (row) => `label ${show(valueAt(data, row))}`),
-    );
+    return readLabels(labels, this.data.dtype, (data, dtype) => tryCastInZone(data, dtype, this.zone));
   }
 
   override isPartial(label: unknown): boolean {

@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { type Buffers, How, type Joined, type Scalar } from '../../typings/addon';
 import { LimitError } from '../errors';
+import { KeptTable } from '../ops/kept-table';
 import { addon, MAX_ROWS } from '../runtime/addon';
 
 /** What a lookup of one label gives besides a row. */
@@ -35,8 +36,7 @@ const PROBES_PER_JOIN = 16;
 
 export class Lookup {
   #order: (Order & { anyTie: boolean }) | undefined;
-  /** The native table lives as long as `owner`. */
-  #kept: { table: number; unique: boolean; bytes: number; owner: object } | undefined;
+  #kept: KeptTable | undefined;
 
   constructor(readonly keys: readonly Buffers[]) {}
 
@@ -53,35 +53,29 @@ export class Lookup {
   }
 
   get isUnique(): boolean {
-    return this.isSorted ? !this.order.anyTie : this.#table().unique;
+    return this.isSorted ? !this.order.anyTie : this.#table().isUnique;
   }
 
   get bytes(): number {
     return this.#kept?.bytes ?? 0;
   }
 
-  #table(): { table: number; unique: boolean } {
-    if (!this.#kept) {
-      const owner = {};
-      this.#kept = { ...addon.buildLabels(this.keys, owner), owner };
-    }
-    return this.#kept;
+  #table(): KeptTable {
+    return (this.#kept ??= new KeptTable(this.keys));
   }
 
   dispose(): void {
-    if (this.#kept) addon.releaseLabels(this.#kept.table);
+    this.#kept?.release();
     this.#kept = undefined;
   }
 
   /** A row, ABSENT or REPEATED. */
   one(label: readonly Scalar[]): number {
-    return this.isSorted
-      ? addon.searchLabel(this.keys, !this.order.increasing, ...label)
-      : addon.findLabel(this.#table().table, ...label);
+    return this.isSorted ? addon.searchLabel(this.keys, !this.order.increasing, ...label) : this.#table().one(label);
   }
 
   all(probe: readonly Buffers[]): Matches {
-    if (!this.isSorted) return toMatches(addon.findAllLabels(this.#table().table, probe));
+    if (!this.isSorted) return toMatches(this.#table().all(probe));
     if (probe[0].length * PROBES_PER_JOIN > this.keys[0].length)
       return toMatches(addon.join(probe, this.keys, How.Left, true, MAX_ROWS));
     const { from, to } = addon.searchSorted(this.keys, !this.order.increasing, probe);
@@ -90,7 +84,7 @@ export class Lookup {
 
   /** For distinct labels: each probe row's row, or -1. */
   each(probe: readonly Buffers[]): Int32Array {
-    if (!this.isSorted) return addon.findLabels(this.#table().table, probe);
+    if (!this.isSorted) return this.#table().first(probe);
     return probe[0].length * PROBES_PER_JOIN > this.keys[0].length
       ? addon.lookUp(this.keys, probe, true)
       : this.all(probe).found;

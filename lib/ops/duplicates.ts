@@ -29,20 +29,21 @@ export function unique(column: ColumnLike): Column {
 }
 
 /** A few of the repeated keys with their counts, or nothing if no key repeats. */
-export function describeRepeats(keys: KeyColumns, missingMatches = true): string | undefined {
+export function describeRepeats(keys: KeyColumns, missingMatches = true, withCounts = true): string | undefined {
   const { ids, firstRows } = addon.groupRows(keyBuffers(keys), missingMatches);
   if (firstRows.length === keys.numRows) return undefined;
   const counts = addon.countIds(ids, firstRows.length);
   const shown: string[] = [];
   let repeated = 0;
   counts.forEach((rows, id) => {
-    if (rows > 1 && repeated++ < 5) shown.push(`${showKey(keys, firstRows[id])} in ${count(rows, 'row')}`);
+    if (rows > 1 && repeated++ < 5)
+      shown.push(showKey(keys, firstRows[id]) + (withCounts ? ` in ${count(rows, 'row')}` : ''));
   });
   if (repeated === 0) return undefined;
   return shown.join(', ') + (repeated > shown.length ? ` and ${count(repeated - shown.length)} more` : '');
 }
 
-export function requireUnique(keys: KeyColumns, problem: string, missingMatches = true): void {
-  const repeats = describeRepeats(keys, missingMatches);
+export function requireUnique(keys: KeyColumns, problem: string, missingMatches = true, withCounts = true): void {
+  const repeats = describeRepeats(keys, missingMatches, withCounts);
   if (repeats) throw new MergeError(`${problem}: ${repeats}; drop the duplicates first, or add a key column`);
 }

@@ -19,6 +19,22 @@ export interface DiffRows {
   unchanged: number;
 }
 
+/** The current rows that have a partner, and differ from it. */
+export function changedRows(
+  current: Frame,
+  previous: Frame,
+  partners: Int32Array,
+  compared: readonly string[],
+): Int32Array {
+  if (compared.length === 0) return new Int32Array();
+  const both = addon.flaggedRows(addon.flagPresent(partners), true);
+  const [now, before] = [current, previous].map((frame) => keyBuffers(pickKeys(frame, compared)));
+  return addon.mapIds(
+    addon.flaggedRows(addon.flagDifferent(now, both, before, addon.mapIds(both, partners)), true),
+    both,
+  );
+}
+
 export function diffRows(current: Frame, previous: Frame, options: unknown): DiffRows {
   const { key, columns } = readOptions('diff', options, { key: names, columns: names });
   if (!key) throw new TypeError('diff needs a key: the column or columns that identify a row');
@@ -32,20 +48,12 @@ export function diffRows(current: Frame, previous: Frame, options: unknown): Dif
   requireUnique(oldKeys, `${oldSide} repeats keys`);
 
   const partners = addon.lookUp(keyBuffers(oldKeys), keyBuffers(newKeys), true);
-  const matched = addon.flagPresent(partners);
-  const both = addon.flaggedRows(matched, true);
-  let changed: Int32Array = new Int32Array();
-  if (compared.length > 0) {
-    const [now, before] = [keyBuffers(pickKeys(current, compared)), keyBuffers(pickKeys(previous, compared))];
-    changed = addon.mapIds(
-      addon.flaggedRows(addon.flagDifferent(now, both, before, addon.mapIds(both, partners)), true),
-      both,
-    );
-  }
+  const added = addon.flaggedRows(addon.flagPresent(partners), false);
+  const changed = changedRows(current, previous, partners, compared);
   return {
-    added: addon.flaggedRows(matched, false),
+    added,
     removed: addon.flaggedRows(addon.flagPresent(addon.locateIds(partners, previous.numRows)), false),
     changed,
-    unchanged: both.length - changed.length,
+    unchanged: current.numRows - added.length - changed.length,
   };
 }

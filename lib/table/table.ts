@@ -66,8 +66,11 @@ export class Table extends FrameHolder {
   /** Labels that follow a selection of rows are only gathered if they are asked for. */
   #labels: Axis | (() => Axis);
   #index: Index | undefined;
-  /** False while the labels are the default ones, or a selection of them. */
-  readonly #labelled: boolean;
+  /**
+   * False while the labels are the default ones, or a selection of them.
+   * @internal
+   */
+  readonly isLabelled: boolean;
 
   /** @internal */
   constructor(frame: Frame, labels?: Axis | (() => Axis), labelled = labels !== undefined) {
@@ -77,7 +80,7 @@ export class Table extends FrameHolder {
     this.frame = frame;
     this.numRows = frame.numRows;
     this.#labels = labels ?? new RangeAxis(0, 1, frame.numRows);
-    this.#labelled = labelled;
+    this.isLabelled = labelled;
   }
 
   static from(table: TableLike): Table {
@@ -92,7 +95,7 @@ export class Table extends FrameHolder {
   static concat(tables: readonly TableLike[]): Table {
     if (!isArray(tables)) throw wrongType('tables', 'an array', tables);
     const parts = Array.from(tables, (table) => Table.from(table));
-    const labelled = parts.length > 0 && parts.every((part) => part.#labelled);
+    const labelled = parts.length > 0 && parts.every((part) => part.isLabelled);
     return new Table(
       concatFrames(parts.map((part) => part.frame)),
       labelled ? concatAxes(parts.map((part) => part.axis)) : undefined,
@@ -120,12 +123,12 @@ export class Table extends FrameHolder {
   }
 
   #withColumns(frame: Frame): Table {
-    return frame.numRows === this.numRows ? new Table(frame, this.#labels, this.#labelled) : new Table(frame);
+    return frame.numRows === this.numRows ? new Table(frame, this.#labels, this.isLabelled) : new Table(frame);
   }
 
   #rows(positions: Int32Array, columns?: Names): Table {
     const frame = columns === undefined ? this.frame : selectColumns(this.frame, nameList(columns, 'columns'));
-    return new Table(takeRows(frame, positions), following(this.#labels, positions), this.#labelled);
+    return new Table(takeRows(frame, positions), following(this.#labels, positions), this.isLabelled);
   }
 
   column(name: string): Column {

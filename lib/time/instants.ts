@@ -7,7 +7,7 @@ import { buffersOf, type Data, plain } from '../column/data';
 import { DATE, type DType, TIMEDELTAS } from '../column/dtype';
 import { fromValues } from '../column/from-values';
 import { floorDivide, valueAt } from '../column/to-values';
-import { within } from '../messages';
+
 import { addon } from '../runtime/addon';
 import { firstDayOf, monthOf } from './calendar';
 import { DAY, UTC, type Zone } from './zone';
@@ -99,32 +99,36 @@ export function fromWall(wall: bigint, zone: Zone): bigint {
   );
 }
 
-/** As `tryCast`, but text without an offset is read in the zone. `place` names a row for an error. */
-export function tryCastInZone(
-  data: Data,
-  dtype: DType,
+/** Takes times that were cast from `text` as UTC, and moves those that had no offset into the zone. */
+export function placeInZone(
+  text: Data,
+  times: Data,
   zone: Zone,
-  place = (row: number): string => `row ${row}`,
-): Attempt {
-  const attempt = tryCast(data, dtype);
-  if (zone === UTC || dtype.storage !== Storage.Datetime || (data.dtype.kind !== 'string' && data.dtype.kind !== 'any'))
-    return attempt;
-  const { seconds, resolutions, hasOffset } = addon.parseTimes(buffersOf(data));
-  const buffers = buffersOf(attempt.data);
-  const ticks = buffers.values as BigInt64Array;
+  refuse: (row: number, problem: string) => never,
+): Data {
+  const { dtype } = times;
+  if (zone === UTC || dtype.storage !== Storage.Datetime || (text.dtype.kind !== 'string' && text.dtype.kind !== 'any'))
+    return times;
+  const { seconds, resolutions, hasOffset } = addon.parseTimes(buffersOf(text));
   const perSecond = SECOND / nanosPerTick(dtype);
-  let row = 0;
-  within(
-    () => place(row),
-    () => {
-      for (; row < data.length; row++) {
-        if (hasOffset[row] || Number.isNaN(seconds[row])) continue;
-        const moved = ticks[row] + BigInt(placeWall(zone, seconds[row], resolutions[row]) - seconds[row]) * perSecond;
-        if (BigInt.asIntN(64, moved) !== moved)
-          throw new RangeError(`the time lies outside the range of ${dtype.name}`);
-        ticks[row] = moved;
-      }
-    },
-  );
-  return { data: plain(dtype, data.length, buffers), failedRow: attempt.failedRow };
+  const values = (buffersOf(times).values as BigInt64Array).map((ticks, row) => {
+    if (hasOffset[row] || Number.isNaN(seconds[row])) return ticks;
+    let moved: bigint;
+    try {
+      moved = ticks + BigInt(placeWall(zone, seconds[row], resolutions[row]) - seconds[row]) * perSecond;
+    } catch (error) {
+      return refuse(row, (error as Error).message);
+    }
+    return BigInt.asIntN(64, moved) === moved ? moved : refuse(row, `the time lies outside the range of ${dtype.name}`);
+  });
+  return plain(dtype, times.length, { ...buffersOf(times), values });
+}
+
+/** As `tryCast`, but text without an offset is read in the zone. */
+export function tryCastInZone(data: Data, dtype: DType, zone: Zone): Attempt {
+  const attempt = tryCast(data, dtype);
+  const refuse = (row: number, problem: string): never => {
+    throw new RangeError(data.length > 1 ? `row ${row}: ${problem}` : problem);
+  };
+  return { ...attempt, data: placeInZone(data, attempt.data, zone, refuse) };
 }

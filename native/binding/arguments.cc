@@ -45,6 +45,19 @@ Span bytesOf(Napi::Value value) {
   return {block.as<uint8_t>(), block.count};
 }
 
+std::vector<Span> byteListOf(Napi::Value value) {
+  const Napi::Array list = arrayOf(value);
+  std::vector<Span> spans(list.Length());
+  for (uint32_t i = 0; i < spans.size(); i++) spans[i] = bytesOf(list.Get(i));
+  return spans;
+}
+
+std::vector<bool> flagsOf(Napi::Value value) {
+  const Span bytes = bytesOf(value);
+  std::vector<bool> flags(bytes.data, bytes.data + bytes.size);
+  return flags;
+}
+
 size_t countOf(Napi::Value value, size_t most, const char* name) {
   double number = -1;
   napi_get_value_double(value.Env(), value, &number);

@@ -20,8 +20,7 @@ Call::Call(const Napi::CallbackInfo& info)
 // turn.
 Block Call::allocate(Element element, size_t count) {
   require(!instance_.allocate.IsEmpty(), "the addon has not been set up");
-  const Napi::Value array =
-      instance_.allocate.Call({result(static_cast<int>(element)), result(static_cast<double>(count))});
+  const Napi::Value array = instance_.allocate.Call({result(element), result(count)});
   Block block = typedArray(array, element, "an allocation");
   require(block.count == count, "an allocation has the wrong size");
   block.handle = static_cast<int>(allocated_.size());
@@ -39,10 +38,10 @@ Napi::Value Call::result(const NewColumn& column) const {
 }
 
 Napi::Value Call::result(const Joined& joined) const {
-  return record({{"rows", result(static_cast<double>(joined.rows))},
+  return record({{"rows", result(joined.rows)},
                  {"left", result(joined.left)},
                  {"right", result(joined.right)},
-                 {"strategy", result(static_cast<int>(joined.strategy))}});
+                 {"strategy", result(joined.strategy)}});
 }
 
 Napi::Value Call::record(std::initializer_list<std::pair<const char*, Napi::Value>> fields) const {

@@ -46,7 +46,11 @@ class Call final : public Output {
   Napi::Value result(const Block& block) const;
   Napi::Value result(const NewColumn& column) const;
   Napi::Value result(const Joined& joined) const;
-  Napi::Value result(double number) const { return Napi::Number::New(env(), number); }
+
+  template <class Number, class = std::enable_if_t<std::is_arithmetic_v<Number> || std::is_enum_v<Number>>>
+  Napi::Value result(Number number) const {
+    return Napi::Number::New(env(), static_cast<double>(number));
+  }
 
   template <class T>
   Napi::Value result(const std::vector<T>& items) const {
@@ -71,6 +75,8 @@ class Call final : public Output {
 Block typedArray(Napi::Value value, Element element, const char* name);
 Positions positionsOf(Napi::Value value);
 Span bytesOf(Napi::Value value);
+std::vector<Span> byteListOf(Napi::Value value);
+std::vector<bool> flagsOf(Napi::Value value);
 Type typeOf(Napi::Value value);
 size_t countOf(Napi::Value value, size_t most, const char* name);
 bool flagOf(Napi::Value value);

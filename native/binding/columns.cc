@@ -15,8 +15,7 @@ void exposeColumns(Napi::Object exports) {
 
   expose(exports, "cast", [](Call& call) {
     const Cast result = cast(call.context(), call.column(call[0]), typeOf(call[1]));
-    return call.record(
-        {{"buffers", call.result(result.column)}, {"failedRow", call.result(static_cast<double>(result.failedRow))}});
+    return call.record({{"buffers", call.result(result.column)}, {"failedRow", call.result(result.failedRow)}});
   });
 
   expose(exports, "validate", [](Call& call) {
@@ -24,9 +23,8 @@ void exposeColumns(Napi::Object exports) {
     return call.env().Undefined();
   });
 
-  expose(exports, "countMissing", [](Call& call) {
-    return call.result(static_cast<double>(countMissing(call.settings(), call.column(call[0]))));
-  });
+  expose(exports, "countMissing",
+         [](Call& call) { return call.result(countMissing(call.settings(), call.column(call[0]))); });
 
   expose(exports, "buildValidity",
          [](Call& call) { return call.result(buildValidity(call.context(), call.column(call[0]))); });
@@ -39,6 +37,11 @@ void exposeColumns(Napi::Object exports) {
 
   expose(exports, "flagPresent",
          [](Call& call) { return call.result(flagPresent(call.context(), positionsOf(call[0]))); });
+
+  expose(exports, "setFlags", [](Call& call) {
+    const Block flags = typedArray(call[0], Element::Uint8, "flags");
+    return call.result(setFlags(flags.as<uint8_t>(), flags.count, positionsOf(call[1])));
+  });
 
   expose(exports, "countUp", [](Call& call) {
     const size_t start = countOf(call[0], kMaxRows, "start");

@@ -34,6 +34,13 @@ void exposeHashes(Napi::Object exports) {
     return call.result(wordsToHex(call.context(), words));
   });
 
+  expose(exports, "assignParts", [](Call& call) {
+    const Block hashes = typedArray(call[0], Element::Uint64, "hashes");
+    const auto parts = static_cast<uint32_t>(countOf(call[1], kMaxRows, "parts"));
+    require(parts > 0, "there must be at least one part");
+    return call.result(assignParts(call.context(), hashes.as<uint64_t>(), hashes.count, parts));
+  });
+
   expose(exports, "fingerprint", [](Call& call) -> Napi::Value {
     return Napi::String::New(call.env(), fingerprint(call.settings(), call.columns(call[0]), flagOf(call[1])));
   });

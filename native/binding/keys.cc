@@ -24,9 +24,7 @@ Napi::Value duplicated(Call& call) {
 }
 
 Napi::Value sortRows(Call& call) {
-  const Span flags = bytesOf(call[1]);
-  return call.result(
-      argsort(call.context(), call.columns(call[0]), std::vector<bool>(flags.data, flags.data + flags.size)));
+  return call.result(argsort(call.context(), call.columns(call[0]), flagsOf(call[1])));
 }
 
 }  // namespace
@@ -54,8 +52,8 @@ void exposeKeys(Napi::Object exports) {
 
   expose(exports, "checkOrder", [](Call& call) {
     const Monotony found = checkOrder(call.settings(), call.columns(call[0]));
-    return call.record({{"notIncreasing", call.result(static_cast<double>(found.notIncreasing))},
-                        {"notDecreasing", call.result(static_cast<double>(found.notDecreasing))},
+    return call.record({{"notIncreasing", call.result(found.notIncreasing)},
+                        {"notDecreasing", call.result(found.notDecreasing)},
                         {"anyTie", Napi::Boolean::New(call.env(), found.anyTie)}});
   });
 

@@ -37,12 +37,12 @@ size_t freeSlot(const Call& call) {
 Napi::Value build(Call& call) {
   const Napi::Object owner = objectOf(call[1]);
   const size_t slot = freeSlot(call);
-  const auto table = std::make_shared<const LabelTable>(call.settings(), call.columns(call[0]));
+  const auto table = std::make_shared<const LabelTable>(call.settings(), call.columns(call[0]), flagOf(call[2]));
   call.instance().tables[slot] = {table, Napi::Reference<Napi::Object>::New(owner)};
   Napi::MemoryManagement::AdjustExternalMemory(call.env(), static_cast<int64_t>(table->bytes()));
-  return call.record({{"table", call.result(static_cast<double>(slot))},
+  return call.record({{"table", call.result(slot)},
                       {"unique", Napi::Boolean::New(call.env(), table->keys().isUnique())},
-                      {"bytes", call.result(static_cast<double>(table->bytes()))}});
+                      {"bytes", call.result(table->bytes())}});
 }
 
 KeptTable& keptTable(const Call& call) {
@@ -113,10 +113,7 @@ Napi::Value findLabels(Call& call) {
 }
 
 Napi::Value allowedCodes(Call& call) {
-  const Napi::Array list = arrayOf(call[1]);
-  std::vector<Span> allowed;
-  for (uint32_t i = 0; i < list.Length(); i++) allowed.push_back(bytesOf(list.Get(i)));
-  return call.result(flagCodes(call.context(), call.columns(call[0]), allowed));
+  return call.result(flagCodes(call.context(), call.columns(call[0]), byteListOf(call[1])));
 }
 
 Progression progression(const Call& call) {
@@ -151,7 +148,7 @@ void exposeLabels(Napi::Object exports) {
 
   expose(exports, "findAllLabels", [](Call& call) {
     const std::shared_ptr<const LabelTable> table = keptTable(call).table;
-    return call.result(table->findAll(call.context(), call.columns(call[1])));
+    return call.result(table->findAll(call.context(), call.columns(call[1]), countOf(call[2], kMaxRows, "maxRows")));
   });
 
   expose(exports, "expandRuns", [](Call& call) {

@@ -1,6 +1,7 @@
 #include "column/positions.h"
 
 #include <array>
+#include <utility>
 
 #include "platform/bits.h"
 #include "platform/threads.h"
@@ -69,6 +70,23 @@ Block flagPresent(const Context& context, Positions positions) {
   forChunks(context.settings, positions.count, [&](Rows rows, size_t) {
     std::transform(positions.data + rows.begin, positions.data + rows.end(), result.as<uint8_t>() + rows.begin,
                    [](int32_t position) { return position >= 0; });
+  });
+  return result;
+}
+
+size_t setFlags(uint8_t* flags, size_t count, Positions positions) {
+  size_t added = 0;
+  for (size_t i = 0; i < positions.count; i++) {
+    const auto at = static_cast<uint32_t>(positions.data[i]);
+    if (at < count) added += static_cast<size_t>(std::exchange(flags[at], 1) == 0);
+  }
+  return added;
+}
+
+Block assignParts(const Context& context, const uint64_t* hashes, size_t count, uint32_t parts) {
+  const Block result = context.allocate(Element::Int32, count);
+  forChunks(context.settings, count, [=, out = result.as<int32_t>()](Rows rows, size_t) {
+    for (size_t i = rows.begin; i < rows.end(); i++) out[i] = static_cast<int32_t>(hashes[i] % parts);
   });
   return result;
 }

@@ -16,6 +16,12 @@ Block flaggedRows(const Context& context, const uint8_t* flags, size_t count, bo
 // A flag for each position other than -1.
 Block flagPresent(const Context& context, Positions positions);
 
+// Sets the flag at each position that lies among them. Returns how many were not set before.
+size_t setFlags(uint8_t* flags, size_t count, Positions positions);
+
+// The remainder of each hash by the number of parts.
+Block assignParts(const Context& context, const uint64_t* hashes, size_t count, uint32_t parts);
+
 // start, start + 1, and so on.
 Block countUp(const Context& context, size_t start, size_t count);
 

@@ -97,6 +97,28 @@ void gatherValues(const Column& column, const int32_t* at, Rows rows, void* to) 
   }
 }
 
+// A gap got some other row's value. Files are written from these buffers, so it must not stay there.
+void clearGaps(const Type& type, const int32_t* at, Rows rows, void* to) {
+  auto* bytes = static_cast<uint8_t*>(to);
+  const auto clear = [=](auto* values) {
+    using T = std::decay_t<decltype(*values)>;
+    for (size_t i = rows.begin; i < rows.end(); i++) values[i] &= static_cast<T>(~(at[i] >> 31));
+  };
+  if (type.storage == Storage::Bool || type.storage == Storage::Decimal) {
+    for (size_t i = rows.begin; i < rows.end(); i++) {
+      if (at[i] < 0 && type.storage == Storage::Bool) bytes[i / 8] &= static_cast<uint8_t>(~(1U << (i % 8)));
+      if (at[i] < 0 && type.storage == Storage::Decimal) std::memset(bytes + 16 * i, 0, 16);
+    }
+    return;
+  }
+  switch (sizeOf(type.element())) {
+    case 1: return clear(bytes);
+    case 2: return clear(static_cast<uint16_t*>(to));
+    case 4: return clear(static_cast<uint32_t*>(to));
+    default: return clear(static_cast<uint64_t*>(to));
+  }
+}
+
 void gatherSpans(const Column column, const int32_t* at, Rows rows, bool scattered, Span* spans) {
   if (scattered) {
     for (size_t i = rows.begin; i < rows.end(); i++) prefetch(column.offsets + clampRow(at[i], column.length));
@@ -167,6 +189,8 @@ std::vector<NewColumn> take(const Context& context, const Columns& columns, Posi
   forChunks(context.settings, positions.count, [&](Rows rows, size_t) {
     for (size_t c = 0; c < columns.size(); c++) {
       if (!columns[c].type.hasOffsets()) gatherValues(columns[c], positions.data, rows, results[c].values.data);
+      if (gaps && !columns[c].type.hasOffsets())
+        clearGaps(columns[c].type, positions.data, rows, results[c].values.data);
       if (results[c].validity.exists()) {
         gatherBits(columns[c].validity, length, positions.data, rows, results[c].validity.as<uint8_t>());
       }

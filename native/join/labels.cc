@@ -13,8 +13,9 @@ Joined allocatePairs(const Context& context, uint64_t rows) {
 
 }  // namespace
 
-LabelTable::LabelTable(const Settings& settings, const Columns& labels, const Buffer<int32_t>& leaders)
-    : keys_(buildTable(settings, labels, true, {leaders.data(), nullptr})) {
+LabelTable::LabelTable(const Settings& settings, const Columns& labels, bool missingMatches,
+                       const Buffer<int32_t>& leaders)
+    : keys_(buildTable(settings, labels, missingMatches, {leaders.data(), nullptr})) {
   if (!keys_.isUnique()) partners_.emplace(settings, leaders, leaders.size());
 }
 
@@ -23,13 +24,14 @@ int32_t LabelTable::findOne(const Settings& settings, const Value* label, size_t
   return partners_ && partners_->bounds(row)[1] - partners_->bounds(row)[0] > 1 ? kRepeated : row;
 }
 
-Joined LabelTable::findAll(const Context& context, const Columns& probe) const {
+Joined LabelTable::findAll(const Context& context, const Columns& probe, size_t maxRows) const {
   const Settings& settings = context.settings;
   const Buffer<int32_t> ids(settings, probe[0].length);
   keys_.find(settings, probe, storeInto(ids.data()));
   const Expansion expansion(partners_ ? &*partners_ : nullptr, ids.data(), true);
   const std::vector<uint64_t> starts =
       chunkStarts(settings, ids.size(), [&](Rows rows) { return expansion.count(rows); });
+  if (starts.back() > maxRows) return {starts.back(), {}, {}};
   const Joined result = allocatePairs(context, starts.back());
   forChunks(settings, ids.size(), [&](Rows rows, size_t chunk) {
     expansion.fill(rows, result.left.as<int32_t>() + starts[chunk], result.right.as<int32_t>() + starts[chunk]);

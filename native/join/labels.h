@@ -16,18 +16,18 @@ constexpr int32_t kRepeated = -2;
 // A join's build side, kept: the table, and each label's rows if any label repeats.
 class LabelTable {
  public:
-  LabelTable(const Settings& settings, const Columns& labels)
-      : LabelTable(settings, labels, {settings, labels[0].length}) {}
+  LabelTable(const Settings& settings, const Columns& labels, bool missingMatches)
+      : LabelTable(settings, labels, missingMatches, {settings, labels[0].length}) {}
 
   const KeyTable& keys() const { return keys_; }
   size_t bytes() const { return keys_.bytes() + (partners_ ? partners_->bytes() : 0); }
 
   int32_t findOne(const Settings& settings, const Value* label, size_t count) const;
   // A left join of the probe to the labels.
-  Joined findAll(const Context& context, const Columns& probe) const;
+  Joined findAll(const Context& context, const Columns& probe, size_t maxRows) const;
 
  private:
-  LabelTable(const Settings& settings, const Columns& labels, const Buffer<int32_t>& leaders);
+  LabelTable(const Settings& settings, const Columns& labels, bool missingMatches, const Buffer<int32_t>& leaders);
 
   KeyTable keys_;
   std::optional<Partners> partners_;

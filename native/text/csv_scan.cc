@@ -19,15 +19,6 @@ struct Piece {
   CsvScan report;
 };
 
-size_t countLineEnds(Span text) {
-  size_t lines = 0;
-  for (size_t i = 0; i < text.size; i++) {
-    lines += static_cast<size_t>(text.data[i] == '\n' ||
-                                 (text.data[i] == '\r' && (i + 1 == text.size || text.data[i + 1] != '\n')));
-  }
-  return lines;
-}
-
 bool isBlank(const uint8_t* data, const CsvCell* row, size_t count) {
   return std::all_of(row, row + count, [=](CsvCell cell) {
     return cell.quoted == 0 &&

@@ -78,14 +78,15 @@ char* printPadded(char* to, uint64_t value, int width) {
   return to + width;
 }
 
-char* printJsDouble(char* to, double value) {
+char* printJsDouble(char* to, double value, double exponentFrom) {
   if (std::fabs(value) < 1e15 && static_cast<double>(static_cast<int64_t>(value)) == value) {
     return printInteger(to, static_cast<int64_t>(value));
   }
   if (value < 0) *to++ = '-';
   if (!std::isfinite(value)) return printText(to, std::isnan(value) ? "NaN" : "Infinity");
   const Digits digits = digitsOf(std::fabs(value));
-  return digits.point > -6 && digits.point <= 21 ? printPositional(to, digits) : printScientific(to, digits, 'e', 1);
+  return digits.point > -6 && std::fabs(value) < exponentFrom ? printPositional(to, digits)
+                                                              : printScientific(to, digits, 'e', 1);
 }
 
 char* printPythonDouble(char* to, double value, bool single) {

@@ -15,8 +15,9 @@ char* printUnsigned(char* to, uint64_t value);
 // Pads with zeros to at least `width` digits.
 char* printPadded(char* to, uint64_t value, int width);
 
-// The shortest text that reads back as the value, laid out as JavaScript's String() does.
-char* printJsDouble(char* to, double value);
+// The shortest text that reads back as the value, laid out as JavaScript's String() does,
+// which takes an exponent from 1e21.
+char* printJsDouble(char* to, double value, double exponentFrom);
 // The same, as Python's str() does. A single is printed as NumPy prints a float32.
 char* printPythonDouble(char* to, double value, bool single);
 char* printPythonDecimal(char* to, const Decimal& value);

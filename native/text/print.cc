@@ -25,7 +25,7 @@ char* printWord(char* to, const Type& type, uint64_t word, Style style) {
     case Storage::Float32:
     case Storage::Float64:
       if (python) return printPythonDouble(to, bitCast<double>(word), type.storage == Storage::Float32);
-      return printJsDouble(to, bitCast<double>(word));
+      return printJsDouble(to, bitCast<double>(word), style == Style::File ? 0x1p53 : 1e21);
     case Storage::Bool: return printBool(to, word != 0, style);
     case Storage::Date: return printDate(to, integer);
     case Storage::Datetime: return (python ? printPythonTime : printIsoTime)(to, Value::ofWord(type, word));

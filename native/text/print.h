@@ -7,7 +7,8 @@
 namespace hashframe {
 
 // The numbers are part of the boundary. Users store digests of these texts, so they never change.
-enum class Style : uint8_t { Plain, Python };
+// File is Plain, but for whole floats past 2^53: their rounded digits would read back as another integer.
+enum class Style : uint8_t { Plain, Python, File };
 
 // Turns batches of one column into text.
 class CellPrinter {

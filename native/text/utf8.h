@@ -26,4 +26,13 @@ inline size_t firstInvalidByte(Span text) {
   return at;
 }
 
+inline size_t countLineEnds(Span text) {
+  size_t lines = 0;
+  for (size_t i = 0; i < text.size; i++) {
+    lines += static_cast<size_t>(text.data[i] == '\n' ||
+                                 (text.data[i] == '\r' && (i + 1 == text.size || text.data[i + 1] != '\n')));
+  }
+  return lines;
+}
+
 }  // namespace hashframe

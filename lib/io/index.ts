@@ -1,0 +1,25 @@
+// The file calls. What lies behind them loads on first use, which keeps a cold start short.
+import type { TableLike } from '../column/frame';
+import type { Table } from '../table/table';
+import type { ReadOptions, ReadSource, WriteOptions, WriteTarget } from './options';
+
+const reader = (): typeof import('./read-table') => require('./read-table') as typeof import('./read-table');
+
+/** Reads CSV, TSV, JSON Lines, a JSON array, Parquet or Arrow IPC, gzipped or not. */
+export function readTable(source: ReadSource, options?: ReadOptions): Promise<Table> {
+  return reader().readTable(source, options);
+}
+
+/** Reads a file of any size in constant memory. Every batch has the columns and dtypes that `readTable` would give. */
+export function readBatches(source: ReadSource, options?: ReadOptions): AsyncIterable<Table> {
+  return reader().readBatches(source, options);
+}
+
+/** Writes a table, or batches with the same columns. A file is replaced only on success; a stream is ended. */
+export function writeTable(
+  table: TableLike | Iterable<TableLike> | AsyncIterable<TableLike>,
+  target: WriteTarget,
+  options?: WriteOptions,
+): Promise<void> {
+  return (require('./write-table') as typeof import('./write-table')).writeTable(table, target, options);
+}

@@ -1,0 +1,7 @@
+// Far above real files, and low enough to refuse a broken one at once. The cell and nesting limits are the addon's.
+
+export const MAX_COLUMNS = 20_000;
+export const MAX_ROW_BYTES = 256 << 20;
+
+/** How much text makes one batch: enough for every thread, and small enough for a 128 MB Lambda. */
+export const BATCH_BYTES = 4 << 20;

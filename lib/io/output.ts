@@ -1,0 +1,80 @@
+// Sends bytes to a stream, or to a file that is replaced only once all of them are written.
+import { createWriteStream } from 'node:fs';
+import { chmod, realpath, rename, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { Readable, Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { wrongType } from '../arguments';
+import { type Frame, inPieces } from '../column/frame';
+import { planOutput } from './encoders';
+import { evenBatches } from './even-batches';
+import { BATCH_BYTES } from './limits';
+import type { WriteSettings } from './options';
+import { toPath } from './source';
+import { aboutFile, discard, track, uniqueName } from './temporary';
+
+export type Frames = AsyncIterable<Frame> | Iterable<Frame>;
+
+/** Lets `write` fill a file beside `path`, and then moves it there. A device or a pipe is written directly. */
+export async function replaceFile(
+  path: string,
+  write: (file: string, mode: number | undefined) => Promise<void>,
+): Promise<void> {
+  const old = await stat(path).catch(() => undefined);
+  if (old && !old.isFile()) return write(path, undefined);
+  const destination = old ? await realpath(path) : path; // A link stays a link.
+  const temporary = track(join(dirname(destination), `.${basename(destination).slice(0, 60)}.${uniqueName()}.tmp`));
+  try {
+    await write(temporary, old?.mode);
+    if (old) await chmod(temporary, old.mode);
+    await rename(temporary, destination);
+  } finally {
+    discard(temporary);
+  }
+}
+
+function toWritable(target: unknown): NodeJS.WritableStream {
+  if (typeof (target as WritableStream | null)?.getWriter === 'function')
+    return Writable.fromWeb(target as WritableStream);
+  if (typeof (target as Writable | null)?.write !== 'function')
+    throw wrongType('a target', 'a path or a writable stream', target);
+  return target as Writable;
+}
+
+/** Returns the number of rows. */
+export async function writeFrames(
+  frames: Frames,
+  target: unknown,
+  options: WriteSettings,
+  oneTable = false,
+): Promise<number> {
+  const path = toPath(target);
+  const plan = planOutput(path, options);
+  let rows = 0;
+  async function* bytes(): AsyncGenerator<Uint8Array> {
+    const encoder = await plan.makeEncoder(oneTable);
+    const even = !oneTable && (plan.typed || plan.gzip);
+    for await (const frame of even ? evenBatches(frames, plan.typed) : frames) {
+      for (const piece of even ? [frame] : inPieces(frame, 2 * BATCH_BYTES)) yield* encoder.write(piece);
+      rows += frame.numRows;
+    }
+    yield* encoder.finish();
+  }
+  const send = (stream: NodeJS.WritableStream): Promise<void> => {
+    const gzip = plan.gzip
+      ? [(require('node:zlib') as typeof import('node:zlib')).createGzip({ chunkSize: 1 << 18 })]
+      : [];
+    return pipeline([Readable.from(bytes(), { highWaterMark: 1 }), ...gzip, stream], { signal: options.signal });
+  };
+  try {
+    if (path === undefined) await send(toWritable(target));
+    // With room for a batch, the disk is written while the next one is made.
+    else
+      await replaceFile(path, (file, mode) =>
+        send(createWriteStream(file, { mode, flags: file === path ? 'w' : 'wx', highWaterMark: BATCH_BYTES })),
+      );
+  } catch (error) {
+    throw aboutFile(error, 'write', path ?? 'the output');
+  }
+  return rows;
+}

@@ -1,0 +1,22 @@
+import { readOptions } from '../arguments';
+import { Table } from '../table/table';
+import { Input } from './input';
+import { READ_OPTIONS } from './options';
+
+export async function readTable(source: unknown, options: unknown): Promise<Table> {
+  const input = await Input.open(source, { infer: true, ...readOptions('readTable', options, READ_OPTIONS) });
+  try {
+    return new Table(await input.readAll());
+  } finally {
+    await input.close();
+  }
+}
+
+export async function* readBatches(source: unknown, options: unknown): AsyncGenerator<Table> {
+  const input = await Input.open(source, { infer: true, ...readOptions('readBatches', options, READ_OPTIONS) });
+  try {
+    for await (const frame of input.batches()) yield new Table(frame);
+  } finally {
+    await input.close();
+  }
+}
