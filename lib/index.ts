@@ -12,6 +12,16 @@ export type { ReindexOptions } from './indexes/reindex';
 export { all, type Between, between, type ByLevel, byLevel } from './indexes/selectors';
 export { dateRange, periodRange, timedeltaRange } from './indexes/time-ranges';
 export { CategoricalIndex, DatetimeIndex, PeriodIndex, TimedeltaIndex } from './indexes/typed-indexes';
+export { readBatches, readTable, writeTable } from './io';
+export type { Format, ReadOptions, ReadSource, WriteOptions, WriteTarget } from './io/options';
+export {
+  dedupeFile,
+  type DedupeFileOptions,
+  diffFiles,
+  type DiffFilesOptions,
+  joinFiles,
+  type JoinFilesOptions,
+} from './jobs';
 export { argsort, type SortOptions } from './ops/argsort';
 export { type DigestOptions, digestRows } from './ops/digest-rows';
 export { duplicated, unique } from './ops/duplicates';

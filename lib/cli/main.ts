@@ -1,0 +1,9 @@
+#!/usr/bin/env node
+
+// Loaded here, so that even a missing binary or a bad variable ends in one line and not in a stack trace.
+try {
+  void (require('./program') as typeof import('./program')).main(process.argv.slice(2));
+} catch (error) {
+  process.stderr.write(`hashframe: ${(error as Error).message}\n`);
+  process.exitCode = 2;
+}

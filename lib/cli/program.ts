@@ -1,0 +1,61 @@
+import { Command, CommanderError } from 'commander';
+import { InputError, KeyError, LimitError, MergeError } from '../errors';
+import { addDedupe } from './commands/dedupe';
+import { addDiff } from './commands/diff';
+import { addFilter } from './commands/filter';
+import { addHash } from './commands/hash';
+import { addJoin } from './commands/join';
+import { addPartition } from './commands/partition';
+import { addSchema } from './commands/schema';
+import { tell } from './terminal';
+
+const enum Status {
+  BadData = 1,
+  BadUsage,
+}
+
+function statusOf(error: NodeJS.ErrnoException): Status {
+  if (error instanceof InputError || error instanceof MergeError || error instanceof LimitError) return Status.BadData;
+  const wrongPath = error.code === 'ENOENT' || error.code === 'EISDIR' || error.code === 'ENOTDIR';
+  return wrongPath || error instanceof KeyError || error instanceof TypeError || error instanceof RangeError
+    ? Status.BadUsage
+    : Status.BadData;
+}
+
+function buildProgram(): Command {
+  const { version } = require('../../package.json') as { version: string };
+  const program = new Command('hashframe')
+    .description('Hash, join, filter, dedupe and diff tables in CSV, TSV, JSON Lines, JSON, Parquet and Arrow files.')
+    .version(version)
+    .exitOverride()
+    .addHelpText(
+      'after',
+      `
+"-" is standard input. Data goes to standard output, and all else to standard error.
+Exit status: 0 done, 1 bad data, 2 bad usage.
+
+Examples:
+  hashframe hash orders.csv --columns id,total -o hashed.parquet
+  hashframe join flights.csv airports.csv --left-on origin --right-on iata
+  hashframe join --help`,
+    );
+  for (const add of [addHash, addJoin, addFilter, addDedupe, addDiff, addPartition, addSchema]) add(program);
+  return program;
+}
+
+export async function main(args: string[]): Promise<void> {
+  // A reader that has had enough, such as head, is no error. Any other failure also reaches the write that met it.
+  process.stdout.on('error', () => undefined);
+  process.stderr.on('error', () => undefined);
+  try {
+    await buildProgram().parseAsync(args, { from: 'user' });
+  } catch (error) {
+    const failure = error as NodeJS.ErrnoException;
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : Status.BadUsage;
+    } else if (failure.code !== 'EPIPE') {
+      tell(failure.message);
+      process.exitCode = statusOf(failure);
+    }
+  }
+}

@@ -1,0 +1,34 @@
+// The jobs, for options that are still unchecked.
+import { readOptions } from '../arguments';
+import {
+  DEDUPE_FILE_OPTIONS,
+  type DedupeReport,
+  type DiffReport,
+  type JoinReport,
+  runDedupe,
+  runDiff,
+  runJoin,
+} from './files';
+import { JOB_OPTIONS } from './job';
+import { DIFF_FILE_OPTIONS, JOIN_FILE_OPTIONS } from './plans';
+
+export async function joinFiles(left: unknown, right: unknown, target: unknown, options: unknown): Promise<JoinReport> {
+  return runJoin([left, right], target, readOptions('joinFiles', options, { ...JOB_OPTIONS, ...JOIN_FILE_OPTIONS }));
+}
+
+export async function dedupeFile(source: unknown, target: unknown, options: unknown): Promise<DedupeReport> {
+  return runDedupe(source, target, readOptions('dedupeFile', options, { ...JOB_OPTIONS, ...DEDUPE_FILE_OPTIONS }));
+}
+
+export async function diffFiles(
+  previous: unknown,
+  current: unknown,
+  target: unknown,
+  options: unknown,
+): Promise<DiffReport> {
+  return runDiff(
+    [previous, current],
+    target,
+    readOptions('diffFiles', options, { ...JOB_OPTIONS, ...DIFF_FILE_OPTIONS }),
+  );
+}
