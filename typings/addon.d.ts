@@ -223,6 +223,8 @@ export interface Addon {
   configure(settings: Settings): void;
   shaInUse(): boolean;
 
+  /** A zeroed array, on huge pages where there are any. */
+  newArray(element: Storage, count: number): TypedArray;
   /** Position -1 gives a missing row. */
   take(columns: Columns, positions: Int32Array): NewBuffers[];
   /** The parts share a storage type, and may differ in length. */
@@ -239,7 +241,8 @@ export interface Addon {
   setFlags(flags: Uint8Array, positions: Int32Array): number;
   countUp(start: number, count: number): Int32Array;
 
-  hashXxh3(columns: Columns, seed: bigint): BigUint64Array;
+  /** With `names`, each an encoded string cell, a row is encoded as an object of its columns. */
+  hashXxh3(columns: Columns, seed: bigint, names?: readonly Uint8Array[]): BigUint64Array;
   /** The last `levels` columns are an index. Without `combine` there is one column, hashed as an array. */
   hashPandas(columns: Columns, key: Uint8Array, combine: boolean, levels: number): BigUint64Array;
   digestRows(

@@ -15,8 +15,10 @@ std::optional<TextFormat> formatOf(Napi::Value value) {
 }  // namespace
 
 void exposeHashes(Napi::Object exports) {
-  expose(exports, "hashXxh3",
-         [](Call& call) { return call.result(hashXxh3(call.context(), call.columns(call[0]), wordOf(call[1]))); });
+  expose(exports, "hashXxh3", [](Call& call) {
+    const std::vector<Span> names = call[2].IsUndefined() ? std::vector<Span>() : byteListOf(call[2]);
+    return call.result(hashXxh3(call.context(), call.columns(call[0]), wordOf(call[1]), names));
+  });
 
   expose(exports, "hashPandas", [](Call& call) {
     return call.result(hashPandas(call.context(), call.columns(call[0]), bytesOf(call[1]), flagOf(call[2]),

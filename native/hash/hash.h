@@ -11,7 +11,7 @@ namespace hashframe {
 // The numbers are part of the boundary: see typings/addon.d.ts.
 enum class Digest : uint8_t { Sha256, Sha1, Md5, Xxh128 };
 
-Block hashXxh3(const Context& context, const Columns& columns, uint64_t seed);
+Block hashXxh3(const Context& context, const Columns& columns, uint64_t seed, const std::vector<Span>& names);
 
 // pandas' hash_pandas_object of the columns. Without `combine`, hash_array of the only one.
 // The last `levels` columns are an index.

@@ -2,6 +2,7 @@
 
 #include "column/encoding.h"
 #include "column/read.h"
+#include "platform/error.h"
 
 namespace hashframe {
 namespace {
@@ -53,9 +54,22 @@ void encodeSpans(const Column& column, const Span* spans, size_t count, const ui
   }
 }
 
+// An object leaves its missing fields out, so those are taken back, with their names.
+void countFields(const RowBuffer& rows, uint8_t** cursors, const uint8_t* missing, size_t nameSize) {
+  for (size_t i = 0; i < rows.count(); i++) {
+    if (missing != nullptr && missing[i] != 0) {
+      cursors[i] -= nameSize + 1;
+    } else {
+      store(rows.data(i) + 1, load<uint32_t>(rows.data(i) + 1) + 1);
+    }
+  }
+}
+
 }  // namespace
 
-RowEncoder::RowEncoder(const Settings& settings, Columns columns) : columns_(std::move(columns)), buffer_(settings) {
+RowEncoder::RowEncoder(const Settings& settings, Columns columns, std::vector<Span> names)
+    : columns_(std::move(columns)), names_(std::move(names)), buffer_(settings) {
+  require(names_.empty() || names_.size() == columns_.size(), "each column needs a name");
   const auto wide =
       std::count_if(columns_.begin(), columns_.end(), [](const Column& c) { return !c.valueType().isWord(); });
   spans_ = Buffer<Span>(settings, static_cast<size_t>(wide) * kBatch);
@@ -72,9 +86,13 @@ const RowBuffer& RowEncoder::write(Rows rows) {
     buffer_.reserve(spans);
     spans += kBatch;
   }
+  for (const Span name : names_) buffer_.reserve(kCellHeader + name.size);
   uint8_t** cursors = buffer_.open();
+  for (size_t i = 0; !names_.empty() && i < rows.count; i++) cursors[i] = encodeHeader(cursors[i], Tag::Object, 0);
   spans = spans_.data();
-  for (const Column& column : columns_) {
+  for (size_t c = 0; c < columns_.size(); c++) {
+    const Column& column = columns_[c];
+    for (size_t i = 0; !names_.empty() && i < rows.count; i++) cursors[i] = append(cursors[i], names_[c]);
     uint8_t flags[kBatch];
     const uint8_t* missing = readMissing(column, rows, flags) ? flags : nullptr;
     if (column.valueType().isWord()) {
@@ -83,6 +101,7 @@ const RowBuffer& RowEncoder::write(Rows rows) {
       encodeSpans(column, spans, rows.count, missing, cursors);
       spans += kBatch;
     }
+    if (!names_.empty()) countFields(buffer_, cursors, missing, names_[c].size);
   }
   return buffer_;
 }

@@ -18,11 +18,13 @@ class RowWriter {
 // The row encoding.
 class RowEncoder final : public RowWriter {
  public:
-  RowEncoder(const Settings& settings, Columns columns);
+  // With `names`, each an encoded string cell, a row is encoded as one object of its columns.
+  RowEncoder(const Settings& settings, Columns columns, std::vector<Span> names = {});
   const RowBuffer& write(Rows rows) override;
 
  private:
   Columns columns_;
+  std::vector<Span> names_;
   Buffer<Span> spans_;
   RowBuffer buffer_;
 };

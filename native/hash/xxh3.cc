@@ -4,11 +4,16 @@
 
 namespace hashframe {
 
-Block hashXxh3(const Context& context, const Columns& columns, uint64_t seed) {
+// Encoded rows are several times a word, and these many stay in the first-level cache.
+constexpr size_t kRowsAtOnce = kBatch / 4;
+
+Block hashXxh3(const Context& context, const Columns& columns, uint64_t seed, const std::vector<Span>& names) {
   const Block result = context.allocate(Element::Uint64, columns[0].length);
   forChunks(context.settings, columns[0].length, [&](Rows chunk, size_t) {
-    RowEncoder encoder(context.settings, columns);
-    forBatches(chunk, [&](Rows rows) {
+    RowEncoder encoder(context.settings, columns, names);
+    for (size_t at = chunk.begin; at < chunk.end(); at += kRowsAtOnce) {
+      const Rows rows{at, std::min(kRowsAtOnce, chunk.end() - at)};
+
       const RowBuffer& encoded = encoder.write(rows);
       dispatch(context.settings.simd, [&encoded, rows, seed, out = result.as<uint64_t>() + rows.begin](auto) {
         // With the seed a constant zero, the compiler folds it out of every mixing step.
@@ -19,7 +24,7 @@ Block hashXxh3(const Context& context, const Columns& columns, uint64_t seed) {
             out[i] = XXH3_64bits_withSeed(encoded.row(i).data, encoded.row(i).size, seed);
         }
       });
-    });
+    }
   });
   return result;
 }

@@ -1,38 +1,63 @@
 import type { Command } from 'commander';
+import { readOptions } from '../../arguments';
 import { countMissing } from '../../column/data';
 import { type Frame, toFrame } from '../../column/frame';
 import type { Input } from '../../io/input';
-import { writeFrames } from '../../io/output';
+import { writeBytes, writeFrames } from '../../io/output';
 import { withInputs, writeSettings } from '../../jobs/job';
 import { count } from '../../messages';
 import { type CommonFlags, invoke, withCommonFlags } from '../common';
+import { type FieldFlags, withFieldFlags } from './load';
 
-async function describe(input: Input): Promise<{ columns: Frame; rows: number }> {
+async function describe(input: Input): Promise<Frame> {
   let [names, dtypes]: (readonly string[])[] = [[], []];
   let missing: number[] = [];
-  let rows = 0;
+
   for await (const frame of input.batches()) {
     names = frame.names;
     dtypes = frame.columns.map((data) => (data.categories ? 'category' : data.dtype.name));
     missing = frame.columns.map((data, i) => (missing[i] ?? 0) + countMissing(data));
-    rows += frame.numRows;
   }
-  return { columns: toFrame({ column: names, dtype: dtypes, missing }), rows };
+  return toFrame({ column: names, dtype: dtypes, missing });
+}
+
+interface Flags extends CommonFlags, FieldFlags {
+  bigquery?: boolean;
+}
+
+async function bigQueryText(input: Input, { required, fieldTypes }: Flags): Promise<string> {
+  const { inferFields } = require('../../bigquery/prepare') as typeof import('../../bigquery/prepare');
+  const { RowWriter } = require('../../bigquery/rows') as typeof import('../../bigquery/rows');
+  const { publicSchema, SCHEMA_OPTIONS } = require('../../bigquery/schema') as typeof import('../../bigquery/schema');
+  const again = (required ?? fieldTypes) !== undefined;
+  const fields = await inferFields(
+    input.batches({ again }),
+    readOptions('schema', { required, fieldTypes }, SCHEMA_OPTIONS),
+  );
+  const writer = new RowWriter(fields);
+  if (again) for await (const frame of input.batches()) writer.check(frame);
+  return `${JSON.stringify(publicSchema(fields), undefined, 2)}\n`;
 }
 
 export function addSchema(program: Command): void {
   const command = program
     .command('schema')
     .description("list each column's name, dtype and missing cells")
-    .argument('<input>');
-  withCommonFlags(command, ['orders.csv --infer']).action((path: string, flags: CommonFlags) =>
-    invoke([path], flags, ({ sources, target, settings }) =>
-      withInputs(sources, settings, async ([input]) => {
-        const { columns, rows } = await describe(input);
-        await writeFrames([columns], target, writeSettings(settings));
-        const text = (input.format === 'csv' || input.format === 'tsv') && !flags.infer && !flags.types;
-        return count(rows, 'row') + (text ? '; CSV cells stay text unless --infer or --types is given' : '');
+    .argument('<input>')
+    .option('--bigquery', 'print the JSON schema that bq load takes');
+  withCommonFlags(withFieldFlags(command), ['orders.csv --infer', 'events.jsonl --bigquery -o schema.json']).action(
+    (path: string, flags: Flags) =>
+      invoke([path], flags, ({ sources, target, settings }) => {
+        if (!flags.bigquery && (flags.required ?? flags.fieldTypes))
+          throw new TypeError('--required and --field-types need --bigquery');
+        return withInputs(sources, settings, async ([input]) => {
+          if (flags.bigquery) await writeBytes([Buffer.from(await bigQueryText(input, flags))], target, {});
+          else await writeFrames([await describe(input)], target, writeSettings(settings));
+          const text = (input.format === 'csv' || input.format === 'tsv') && !flags.infer && !flags.types;
+          return (
+            count(input.rowsRead, 'row') + (text ? '; CSV cells stay text unless --infer or --types is given' : '')
+          );
+        });
       }),
-    ),
   );
 }

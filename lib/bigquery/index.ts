@@ -1,0 +1,66 @@
+// Everything exported here is kept in every later release.
+import { readOptions, string } from '../arguments';
+import { type Frame, type TableLike } from '../column/frame';
+import '../index';
+import { signal, type WriteTarget } from '../io/options';
+import { writeBytes } from '../io/output';
+import { framesOf, withLabels } from '../io/write-table';
+import { type BigQueryClient, load, LOAD_OPTIONS, type LoadOptions, type LoadResult } from './load';
+import { withPrepared } from './prepare';
+import { RowWriter } from './rows';
+import { publicSchema, SCHEMA_OPTIONS, SchemaBuilder, type SchemaField, type SchemaOptions } from './schema';
+
+export { type BigQueryClient, LoadError, type LoadOptions, type LoadResult } from './load';
+export type { SchemaField, SchemaOptions } from './schema';
+
+/** Batches are held in memory, since they are read twice. */
+export type Loadable = TableLike | Iterable<TableLike> | AsyncIterable<TableLike>;
+
+async function collect(tables: unknown): Promise<Frame[]> {
+  const frames: Frame[] = [];
+  for await (const frame of framesOf(tables)) frames.push(frame);
+  return frames;
+}
+
+/** The schema that holds every row, as `bq load` takes it. */
+export function bigQuerySchema(table: TableLike, options?: SchemaOptions): SchemaField[] {
+  const given = readOptions('bigQuerySchema', options, SCHEMA_OPTIONS);
+  const frame = withLabels(table);
+  const builder = new SchemaBuilder();
+  builder.add(frame);
+  const fields = builder.finish(given);
+  if (given.required ?? given.fieldTypes) new RowWriter(fields).check(frame);
+  return publicSchema(fields);
+}
+
+/** Writes the JSON Lines that BigQuery loads, and gives their schema. */
+export async function writeBigQueryRows(
+  table: Loadable,
+  target: WriteTarget,
+  options?: SchemaOptions & { tempDir?: string; signal?: AbortSignal },
+): Promise<SchemaField[]> {
+  const given = readOptions('writeBigQueryRows', options, { ...SCHEMA_OPTIONS, tempDir: string, signal });
+  const frames = await collect(table);
+  return withPrepared(
+    () => frames,
+    given,
+    async ({ schema, bytes }) => {
+      await writeBytes(bytes(), target, {
+        gzip: /\.gz$/i.test(typeof target === 'string' ? target : ''),
+        signal: given.signal,
+      });
+      return schema;
+    },
+  );
+}
+
+/** Loads the rows and waits for the job. Calling it again with the same rows loads nothing. */
+export async function loadToBigQuery(
+  client: BigQueryClient,
+  table: Loadable,
+  options: LoadOptions,
+): Promise<LoadResult> {
+  const given = readOptions('loadToBigQuery', options, LOAD_OPTIONS);
+  const frames = await collect(table);
+  return load(client, () => frames, given);
+}
