@@ -1,4 +1,12 @@
 // Everything exported here is kept in every later release.
+export {
+  type Abortable,
+  digestRowsAsync,
+  duplicatedAsync,
+  hashRowsAsync,
+  joinIndexersAsync,
+  matchRowsAsync,
+} from './async/calls';
 export type { ArrowTable, ArrowVector } from './column/arrow-types';
 export { CategoricalDtype, type CategoricalOptions, Column, type ColumnLike, type Dtype } from './column/column';
 export type { TableLike } from './column/frame';
@@ -37,4 +45,6 @@ export type { DiffOptions } from './table/diff';
 export type { TableJoinOptions } from './table/labels';
 export type { MergeOptions } from './table/merge';
 export type { MergeAsofOptions } from './table/merge-asof';
+export { flatten, type NestingOptions, unflatten } from './table/nested';
+export { type RowHashOptions, withRowHash } from './table/row-hash';
 export { type Diff, Table } from './table/table';

@@ -5,8 +5,10 @@ import { addDiff } from './commands/diff';
 import { addFilter } from './commands/filter';
 import { addHash } from './commands/hash';
 import { addJoin } from './commands/join';
+import { addLoad } from './commands/load';
 import { addPartition } from './commands/partition';
 import { addSchema } from './commands/schema';
+import { addWorker } from './commands/worker';
 import { tell } from './terminal';
 
 const enum Status {
@@ -39,7 +41,8 @@ Examples:
   hashframe join flights.csv airports.csv --left-on origin --right-on iata
   hashframe join --help`,
     );
-  for (const add of [addHash, addJoin, addFilter, addDedupe, addDiff, addPartition, addSchema]) add(program);
+  for (const add of [addHash, addJoin, addFilter, addDedupe, addDiff, addPartition, addSchema, addLoad, addWorker])
+    add(program);
   return program;
 }
 

@@ -12,29 +12,34 @@ function unquote(item: string): string {
   return /^\s*".*"\s*$/s.test(item) ? item.trim().slice(1, -1).replaceAll('""', '"') : item;
 }
 
-const TYPE_ALIASES: Record<string, string | undefined> = {
-  integer: 'int',
-  float: 'float64',
-  double: 'float64',
-  number: 'float64',
-  text: 'string',
-  boolean: 'bool',
-  datetime: 'datetime[us]',
-  timestamp: 'datetime[us]',
-};
+const TYPE_ALIASES = new Map(
+  Object.entries({
+    integer: 'int',
+    float: 'float64',
+    double: 'float64',
+    number: 'float64',
+    text: 'string',
+    boolean: 'bool',
+    datetime: 'datetime[us]',
+    timestamp: 'datetime[us]',
+  }),
+);
 
-export function typeList(text: string, earlier: ReadonlyMap<string, string> = new Map()): Map<string, string> {
-  const pairs = list(text).map((item): [string, string] => {
-    const at = item.lastIndexOf('=');
-    if (at < 0) throw new InvalidArgumentError('Write it as NAME=TYPE, such as id=int,day=date.');
-    const type = item
-      .slice(at + 1)
-      .trim()
-      .toLowerCase();
-    return [unquote(item.slice(0, at)), (Object.hasOwn(TYPE_ALIASES, type) && TYPE_ALIASES[type]) || type];
-  });
-  return new Map([...earlier, ...pairs]);
+/** Reads NAME=TYPE,... */
+export function pairList(
+  spell: (type: string) => string,
+): (text: string, earlier?: ReadonlyMap<string, string>) => Map<string, string> {
+  return (text, earlier = new Map()) => {
+    const pairs = list(text).map((item): [string, string] => {
+      const at = item.lastIndexOf('=');
+      if (at < 0) throw new InvalidArgumentError('Write each as NAME=TYPE.');
+      return [unquote(item.slice(0, at)), spell(item.slice(at + 1).trim())];
+    });
+    return new Map([...earlier, ...pairs]);
+  };
 }
+
+export const typeList = pairList((type) => TYPE_ALIASES.get(type.toLowerCase()) ?? type.toLowerCase());
 
 export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {

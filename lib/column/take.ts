@@ -94,11 +94,13 @@ export function sliceBits(bits: Uint8Array, from: number, length: number): Uint8
   return result;
 }
 
-/** A view of a run of rows. */
+/** A view of a run of rows. An empty one often outlives its source as a model, so it keeps no buffer alive. */
 export function slice(data: Data, from: number, to: number): Data {
   if (from === 0 && to === data.length) return data;
   if (data.cells) return mixed(data.cells.slice(from, to));
   const { values, offsets, validity, type } = buffersOf(data);
+  if (from === to)
+    return like(data, 0, { values: values.slice(0, 0), offsets: offsets && new Int32Array(1), validity: undefined });
   const storage: Storage = type & 255;
   const width = storage === Storage.Decimal ? 2 : 1;
   const cut = (): typeof values =>

@@ -127,7 +127,10 @@ async function* utf8Or1252(
             .replace(WTF8_CHARACTER, '')
             .replace(window.ended && sample.length < BLOCK ? /^$/ : /[\x80-\xff]{1,3}$/, '');
       const count = (bytes: string): number => bytes.replace(/[^\x80-\xff]/g, '').length;
-      if (2 * count(stray) <= count(text) || COMMON_UTF8.test(text)) return yield* window.rest();
+      if (2 * count(stray) <= count(text) || COMMON_UTF8.test(text)) {
+        yield* window.rest();
+        return;
+      }
       if (!looksWestern(text))
         throw new InputError(
           'the text is neither UTF-8 nor Windows-1252; name its encoding with the option encoding',
@@ -135,7 +138,10 @@ async function* utf8Or1252(
           lineAt(''),
         );
       reading.notice('read as Windows-1252, as it is not UTF-8');
-      return yield* transcode(window.rest(), 'windows-1252', reading, lineAt, true);
+      {
+        yield* transcode(window.rest(), 'windows-1252', reading, lineAt, true);
+        return;
+      }
     }
     yield block;
     window.consume(block.length);

@@ -34,6 +34,8 @@ export class Input {
   readonly name: string;
   /** How far the present pass has come, in bytes of `size`. */
   position = 0;
+  /** In the present pass of `batches`. */
+  rowsRead = 0;
   readonly #typing: Typing;
   readonly #noticed = new Set<string>();
   #surveyed = false;
@@ -52,7 +54,7 @@ export class Input {
 
   static async open(given: unknown, options: ReadSettings): Promise<Input> {
     options.signal?.throwIfAborted();
-    const source = await openSource(given);
+    const source = await openSource(given, options.tempDir);
     try {
       const packed = await headOf(source.chunks(false));
       const head = isGzip(packed) ? await headOf(gunzip(source.chunks(false), source.name)) : packed;
@@ -98,7 +100,7 @@ export class Input {
 
   async #randomAccess(): Promise<RandomAccess> {
     const file = await (
-      this.gzipped ? (this.#unpacked ??= streamSource(this.name, this.#bytes(true))) : this.source
+      this.gzipped ? (this.#unpacked ??= streamSource(this.name, this.#bytes(true), this.options.tempDir)) : this.source
     ).randomAccess();
     const read = (from: number, to: number): Promise<Uint8Array<ArrayBuffer>> => {
       this.options.signal?.throwIfAborted();
@@ -110,13 +112,18 @@ export class Input {
 
   async *#binary(reading: Reading, last: boolean): AsyncGenerator<Batch> {
     if (this.head.length === 0) throw new InputError('the file is empty', this.name);
-    if (this.format === 'parquet')
-      return yield* (require('./parquet/read') as typeof import('./parquet/read')).readParquet(
+    if (this.format === 'parquet') {
+      yield* (require('./parquet/read') as typeof import('./parquet/read')).readParquet(
         await this.#randomAccess(),
         reading,
       );
+      return;
+    }
     const arrow = require('./arrow/read') as typeof import('./arrow/read');
-    if (isArrowFile(this.head)) return yield* arrow.readArrowFile(await this.#randomAccess(), reading);
+    if (isArrowFile(this.head)) {
+      yield* arrow.readArrowFile(await this.#randomAccess(), reading);
+      return;
+    }
     if (this.head.toString('hex', 0, 4) !== 'ffffffff')
       throw new InputError('the file does not start as Arrow IPC does', this.name);
     const window = new Window(this.#bytes(last));
@@ -188,7 +195,11 @@ export class Input {
   /** At least one batch. JSON, and CSV with `infer`, are read twice: first for their columns and dtypes. */
   async *batches({ columns = this.options.columns, again = false }: Pass = {}): AsyncGenerator<Frame> {
     await this.#survey();
-    yield* this.#convert(this.#raw(columns, !again), columns, false);
+    this.rowsRead = 0;
+    for await (const frame of this.#convert(this.#raw(columns, !again), columns, false)) {
+      this.rowsRead += frame.numRows;
+      yield frame;
+    }
   }
 
   /** The columns, without rows. */

@@ -55,6 +55,8 @@ export interface ReadOptions {
   decimal?: '.' | ',';
   /** How typed columns read 03/04/2025. */
   dateOrder?: 'dmy' | 'mdy';
+  /** Where a long stream is kept while it is read twice. By default, the system's folder. */
+  tempDir?: string;
   /** Hears what was detected or skipped, in a sentence. */
   onNotice?: (message: string) => void;
   signal?: AbortSignal;
@@ -109,6 +111,7 @@ export const READ_OPTIONS = {
   keepBlankRows: boolean,
   decimal: oneOf(['.', ',']),
   dateOrder: oneOf(['dmy', 'mdy']),
+  tempDir: string,
   onNotice: callback<(message: string) => void>(),
   signal,
 };

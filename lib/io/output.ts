@@ -41,30 +41,17 @@ function toWritable(target: unknown): NodeJS.WritableStream {
   return target as Writable;
 }
 
-/** Returns the number of rows. */
-export async function writeFrames(
-  frames: Frames,
+export async function writeBytes(
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   target: unknown,
-  options: WriteSettings,
-  oneTable = false,
-): Promise<number> {
+  { gzip, signal }: { gzip?: boolean; signal?: AbortSignal },
+): Promise<void> {
   const path = toPath(target);
-  const plan = planOutput(path, options);
-  let rows = 0;
-  async function* bytes(): AsyncGenerator<Uint8Array> {
-    const encoder = await plan.makeEncoder(oneTable);
-    const even = !oneTable && (plan.typed || plan.gzip);
-    for await (const frame of even ? evenBatches(frames, plan.typed) : frames) {
-      for (const piece of even ? [frame] : inPieces(frame, 2 * BATCH_BYTES)) yield* encoder.write(piece);
-      rows += frame.numRows;
-    }
-    yield* encoder.finish();
-  }
   const send = (stream: NodeJS.WritableStream): Promise<void> => {
-    const gzip = plan.gzip
+    const packing = gzip
       ? [(require('node:zlib') as typeof import('node:zlib')).createGzip({ chunkSize: 1 << 18 })]
       : [];
-    return pipeline([Readable.from(bytes(), { highWaterMark: 1 }), ...gzip, stream], { signal: options.signal });
+    return pipeline([Readable.from(chunks, { highWaterMark: 1 }), ...packing, stream], { signal });
   };
   try {
     if (path === undefined) await send(toWritable(target));
@@ -76,5 +63,26 @@ export async function writeFrames(
   } catch (error) {
     throw aboutFile(error, 'write', path ?? 'the output');
   }
+}
+
+/** Returns the number of rows. */
+export async function writeFrames(
+  frames: Frames,
+  target: unknown,
+  options: WriteSettings,
+  oneTable = false,
+): Promise<number> {
+  const plan = planOutput(toPath(target), options);
+  let rows = 0;
+  async function* bytes(): AsyncGenerator<Uint8Array> {
+    const encoder = await plan.makeEncoder(oneTable);
+    const even = !oneTable && (plan.typed || plan.gzip);
+    for await (const frame of even ? evenBatches(frames, plan.typed) : frames) {
+      for (const piece of even ? [frame] : inPieces(frame, 2 * BATCH_BYTES)) yield* encoder.write(piece);
+      rows += frame.numRows;
+    }
+    yield* encoder.finish();
+  }
+  await writeBytes(bytes(), target, { gzip: plan.gzip, signal: options.signal });
   return rows;
 }

@@ -78,12 +78,12 @@ class StreamSource implements Source {
   constructor(
     readonly name: string,
     private readonly stream: AsyncIterator<unknown>,
+    private readonly tempDir: string | undefined,
   ) {}
 
   async *chunks(last: boolean): AsyncGenerator<Uint8Array> {
     yield* [...this.#held];
-    for (let at = 0; this.#spool && at < this.#spool.size; at += CHUNK)
-      yield await this.#spool.read(at, Math.min(this.#spool.size, at + CHUNK));
+    if (this.#spool) yield* this.#spool.chunks(CHUNK);
     for (let next = await this.stream.next(); !next.done; next = await this.stream.next()) {
       const chunk = typeof next.value === 'string' ? Buffer.from(next.value) : next.value;
       if (!types.isUint8Array(chunk)) throw wrongType('each chunk of a stream', 'bytes or text', chunk);
@@ -93,7 +93,7 @@ class StreamSource implements Source {
   }
 
   async #remember(chunk: Uint8Array): Promise<void> {
-    if (this.#heldBytes >= MOST_HELD) return (this.#spool ??= await ScratchFile.create()).append(chunk);
+    if (this.#heldBytes >= MOST_HELD) return (this.#spool ??= await ScratchFile.create(this.tempDir)).append([chunk]);
     this.#held.push(new Uint8Array(chunk));
     this.#heldBytes += chunk.length;
   }
@@ -121,29 +121,29 @@ class StreamSource implements Source {
   }
 }
 
-export function streamSource(name: string, stream: AsyncIterable<unknown>): Source {
-  return new StreamSource(name, stream[Symbol.asyncIterator]());
+export function streamSource(name: string, stream: AsyncIterable<unknown>, tempDir: string | undefined): Source {
+  return new StreamSource(name, stream[Symbol.asyncIterator](), tempDir);
 }
 
 export function toPath(value: unknown): string | undefined {
   return typeof value === 'string' ? value : value instanceof URL ? fileURLToPath(value) : undefined;
 }
 
-async function pathSource(path: string): Promise<Source> {
+async function pathSource(path: string, tempDir: string | undefined): Promise<Source> {
   try {
     const handle = await open(path, 'r');
     const stats = await handle.stat();
     if (stats.isFile()) return fileSource(path, handle, stats.size);
     if (stats.isDirectory()) await handle.read(Buffer.alloc(1)).finally(() => handle.close());
-    return streamSource(path, handle.createReadStream());
+    return streamSource(path, handle.createReadStream(), tempDir);
   } catch (error) {
     throw aboutFile(error, 'read', path);
   }
 }
 
-export async function openSource(source: unknown): Promise<Source> {
+export async function openSource(source: unknown, tempDir: string | undefined): Promise<Source> {
   const path = toPath(source);
-  if (path !== undefined) return pathSource(path);
+  if (path !== undefined) return pathSource(path, tempDir);
   if (types.isUint8Array(source)) return bytesSource(source);
   if (types.isAnyArrayBuffer(source)) return bytesSource(new Uint8Array(source));
   const stream = (source instanceof Blob ? source.stream() : source) as
@@ -153,5 +153,6 @@ export async function openSource(source: unknown): Promise<Source> {
   return streamSource(
     typeof stream.path === 'string' ? stream.path : stream.fd === 0 ? 'standard input' : 'the input',
     stream,
+    tempDir,
   );
 }

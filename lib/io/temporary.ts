@@ -87,15 +87,26 @@ export class ScratchFile {
     }
   }
 
-  async append(bytes: Uint8Array): Promise<void> {
-    await this.handle.appendFile(bytes).catch((error: unknown) => {
+  async append(chunks: readonly Uint8Array[]): Promise<void> {
+    try {
+      let { bytesWritten: done } = await this.handle.writev([...chunks]);
+      for (const chunk of chunks) {
+        // A short write tells no cause. Writing the rest does.
+        if (done < chunk.length) await this.handle.appendFile(chunk.subarray(Math.max(0, done)));
+        done -= chunk.length;
+        this.size += chunk.length;
+      }
+    } catch (error) {
       throw aboutFile(error, 'write temporary data to', this.folder);
-    });
-    this.size += bytes.length;
+    }
   }
 
   read(from: number, to: number): Promise<Uint8Array<ArrayBuffer>> {
     return readRange(this.handle, from, to);
+  }
+
+  async *chunks(size: number): AsyncGenerator<Uint8Array> {
+    for (let at = 0; at < this.size; at += size) yield await this.read(at, Math.min(this.size, at + size));
   }
 
   close(): Promise<void> {

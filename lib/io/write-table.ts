@@ -8,7 +8,7 @@ import { WRITE_OPTIONS } from './options';
 import { writeFrames } from './output';
 
 /** A named index came from columns, and goes back into them. */
-function withLabels(table: unknown): Frame {
+export function withLabels(table: unknown): Frame {
   const frame = toFrame(table);
   if (!(table instanceof Table) || !table.isLabelled) return frame;
   return table.axis.names.some((name) => name !== null && !frame.names.includes(name))

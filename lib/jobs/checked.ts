@@ -1,14 +1,7 @@
 // The jobs, for options that are still unchecked.
 import { readOptions } from '../arguments';
-import {
-  DEDUPE_FILE_OPTIONS,
-  type DedupeReport,
-  type DiffReport,
-  type JoinReport,
-  runDedupe,
-  runDiff,
-  runJoin,
-} from './files';
+import { DEDUPE_OPTIONS } from '../table/dedupe';
+import { type DedupeReport, type DiffReport, type JoinReport, runDedupe, runDiff, runJoin } from './files';
 import { JOB_OPTIONS } from './job';
 import { DIFF_FILE_OPTIONS, JOIN_FILE_OPTIONS } from './plans';
 
@@ -17,7 +10,7 @@ export async function joinFiles(left: unknown, right: unknown, target: unknown, 
 }
 
 export async function dedupeFile(source: unknown, target: unknown, options: unknown): Promise<DedupeReport> {
-  return runDedupe(source, target, readOptions('dedupeFile', options, { ...JOB_OPTIONS, ...DEDUPE_FILE_OPTIONS }));
+  return runDedupe(source, target, readOptions('dedupeFile', options, { ...JOB_OPTIONS, ...DEDUPE_OPTIONS }));
 }
 
 export async function diffFiles(

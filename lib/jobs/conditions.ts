@@ -29,7 +29,10 @@ interface Shape {
 
 /** JSON records may each name other columns. Every other format names all of them in each row. */
 function* byShape(frame: Frame, { json }: Batch): Generator<Frame> {
-  if (!json || frame.names.length === 0) return yield frame;
+  if (!json || frame.names.length === 0) {
+    yield frame;
+    return;
+  }
   const named = json.map(({ kinds }) => kinds.map((kind) => Number(kind !== Number(JsonKind.Absent))));
   const { ids, firstRows } = addon.groupRows(
     named.map((flags) => buffersOf(fromTypedArray(flags))),

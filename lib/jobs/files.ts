@@ -1,19 +1,17 @@
 // Join, dedupe and diff from files to a file, within a memory limit.
-import { type Checked, names, oneOf } from '../arguments';
+import type { Checked } from '../arguments';
 import { selectColumns } from '../column/frame';
 import { writeFrames } from '../io/output';
-import { KEEPS } from '../ops/duplicates';
+import type { DEDUPE_OPTIONS } from '../table/dedupe';
 import { Differ } from './differ';
 import { JoinHints } from './hints';
 import { budgetOf, type JobSettings, withInputs, writeSettings } from './job';
 import { Joiner, type SideCounts } from './joiner';
 import { numbered, ROW_COLUMN, unnumbered } from './numbered';
 import { pairUp } from './pair-up';
-import { type DIFF_FILE_OPTIONS, type JOIN_FILE_OPTIONS, planDiff, planJoin } from './plans';
-import { Side } from './sides';
+import { type DIFF_FILE_OPTIONS, type JOIN_FILE_OPTIONS, NEW_REPEATS, planDiff, planJoin } from './plans';
+import { heldSide, Side } from './sides';
 import { keeping, onlyNumbered, survivors } from './survivors';
-
-export const DEDUPE_FILE_OPTIONS = { columns: names, keep: oneOf(KEEPS) };
 
 export interface JoinReport {
   rows: number;
@@ -33,6 +31,10 @@ export interface DiffReport {
   unchanged: number;
 }
 
+export function joinReport({ swapped, held, streamed }: Joiner, rows: number): JoinReport {
+  return { rows, left: swapped ? held : streamed, right: swapped ? streamed : held };
+}
+
 export function runJoin(
   sources: readonly unknown[],
   target: unknown,
@@ -45,21 +47,20 @@ export function runJoin(
     const hints = settings.onNotice && new JoinHints(joiner);
     if (streamedProblem) await streamed.requireUnique(joiner.streamedKeys, streamedProblem, spec.nullsEqual, budget);
     const rows = await writeFrames(
-      pairUp(joiner, streamed.frames(), held.held(held.frames(heldColumns)), budget),
+      pairUp(joiner, streamed.frames(), heldSide(held.input, held.frames(heldColumns)), budget),
       target,
       writeSettings(settings),
     );
-    const swapped = spec.how === 'right';
-    const advice = hints?.advice(swapped ? 'right' : 'left');
+    const advice = hints?.advice(joiner.swapped ? 'right' : 'left');
     if (advice) settings.onNotice?.(advice);
-    return { rows, left: swapped ? joiner.held : joiner.streamed, right: swapped ? joiner.streamed : joiner.held };
+    return joinReport(joiner, rows);
   });
 }
 
 export function runDedupe(
   source: unknown,
   target: unknown,
-  settings: JobSettings & Checked<typeof DEDUPE_FILE_OPTIONS>,
+  settings: JobSettings & Checked<typeof DEDUPE_OPTIONS>,
 ): Promise<DedupeReport> {
   return withInputs([source], settings, async ([input]) => {
     const side = await Side.of(input);
@@ -68,22 +69,19 @@ export function runDedupe(
       return { rows: await writeFrames([side.schema], target, writeSettings(settings)), dropped: 0 };
     // Where the keys are the whole row, the survivors are the result. Otherwise a second pass fetches their rows.
     const whole = keys.length === side.schema.names.length;
-    let read = 0;
-    async function* counted(): ReturnType<Side['frames']> {
-      for await (const frame of side.frames(whole ? undefined : keys, !whole)) {
-        read += frame.numRows;
-        yield frame;
-      }
-    }
     const job = keeping(keys, settings.keep ?? 'first');
     const numbersOnly: typeof job = { ...job, finish: (frame) => selectColumns(job.finish(frame), [ROW_COLUMN]) };
-    const kept = survivors(side.held(numbered(counted(), 0)), whole ? job : numbersOnly, budgetOf(settings));
+    const kept = survivors(
+      heldSide(input, numbered(side.frames(whole ? undefined : keys, !whole), 0)),
+      whole ? job : numbersOnly,
+      budgetOf(settings),
+    );
     const rows = await writeFrames(
       whole ? unnumbered(kept) : onlyNumbered(() => side.frames(), kept),
       target,
       writeSettings(settings),
     );
-    return { rows, dropped: read - rows };
+    return { rows, dropped: input.rowsRead - rows };
   });
 }
 
@@ -95,10 +93,10 @@ export function runDiff(
   return withInputs(sources, settings, async (inputs) => {
     const budget = budgetOf(settings);
     const { spec, previous, current, previousColumns } = await planDiff(inputs, settings);
-    await current.requireUnique(spec.key, 'the new table repeats keys', true, budget);
+    await current.requireUnique(spec.key, NEW_REPEATS, true, budget);
     const differ = new Differ(spec, budget.batch);
     await writeFrames(
-      pairUp(differ, current.frames(spec.names), previous.held(previous.frames(previousColumns)), budget),
+      pairUp(differ, current.frames(spec.names), heldSide(previous.input, previous.frames(previousColumns)), budget),
       target,
       writeSettings(settings),
     );

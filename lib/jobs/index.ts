@@ -1,6 +1,6 @@
 // The jobs on files. What lies behind them loads on first use.
 import type { ReadSource, WriteTarget } from '../io/options';
-import type { Keep } from '../ops/duplicates';
+import type { DedupeOptions } from '../table/dedupe';
 import type { DiffOptions } from '../table/diff';
 import type { MergeOptions } from '../table/merge';
 import type { DedupeReport, DiffReport, JoinReport } from './files';
@@ -10,10 +10,7 @@ export interface JoinFilesOptions extends FileJobOptions, Omit<MergeOptions, 'ho
   how?: 'inner' | 'left' | 'right' | 'outer' | 'semi' | 'anti';
 }
 
-export interface DedupeFileOptions extends FileJobOptions {
-  columns?: string | readonly string[];
-  keep?: Keep;
-}
+export interface DedupeFileOptions extends FileJobOptions, DedupeOptions {}
 
 export interface DiffFilesOptions extends FileJobOptions, DiffOptions {}
 

@@ -1,14 +1,15 @@
 // What every job on files shares: its options, and opening and closing its inputs.
-import { type Checked, integer, readOptions, string } from '../arguments';
+import { type Checked, integer, readOptions } from '../arguments';
 import { Input } from '../io/input';
 import { READ_OPTIONS, type ReadOptions, WRITE_OPTIONS, type WriteOptions } from '../io/options';
 import { memoryLimit } from '../runtime/settings';
 import { type Budget, shareOut } from './budget';
+import { limitGarbage } from './garbage';
 import { declareTypes } from './sides';
 
 export interface FileJobOptions {
   /** For every input. Unlike in `readTable`, CSV cells stay text unless `types` or `infer` is given. */
-  read?: Omit<ReadOptions, 'columns' | 'onNotice' | 'signal'>;
+  read?: Omit<ReadOptions, 'columns' | 'tempDir' | 'onNotice' | 'signal'>;
   write?: Omit<WriteOptions, 'signal'>;
   /** In bytes. Past it, rows are spilled to temporary files. By default, what the container or the Lambda leaves. */
   memoryLimit?: number;
@@ -18,14 +19,14 @@ export interface FileJobOptions {
   signal?: AbortSignal;
 }
 
-const { columns: _columns, onNotice, signal, ...readChecks } = READ_OPTIONS;
+const { columns: _columns, tempDir, onNotice, signal, ...readChecks } = READ_OPTIONS;
 const { signal: _signal, ...writeChecks } = WRITE_OPTIONS;
 
 export const JOB_OPTIONS = {
-  read: (value: unknown) => readOptions('read', value, readChecks),
-  write: (value: unknown) => readOptions('write', value, writeChecks),
+  read: (value: unknown): Checked<typeof readChecks> => readOptions('read', value, readChecks),
+  write: (value: unknown): Checked<typeof writeChecks> => readOptions('write', value, writeChecks),
   memoryLimit: integer(1),
-  tempDir: string,
+  tempDir,
   onNotice,
   signal,
 };
@@ -38,10 +39,14 @@ export type JobSettings = Checked<typeof JOB_OPTIONS> & {
 /** Node itself, and the batches on their way through. */
 const OVERHEAD = 100 << 20;
 
-export function budgetOf({ memoryLimit: given, tempDir, signal, onNotice }: JobSettings): Budget {
+const limitOf = (settings: JobSettings): number =>
+  settings.memoryLimit ?? Math.max(8 << 20, 0.8 * memoryLimit() - OVERHEAD);
+
+export function budgetOf(settings: JobSettings): Budget {
+  const { tempDir, signal, onNotice } = settings;
   const told = new Set<string>();
   const notice = (message: string): void => void (told.size < told.add(message).size && onNotice?.(message));
-  return shareOut(given ?? Math.max(8 << 20, 0.8 * memoryLimit() - OVERHEAD), { tempDir, signal, notice });
+  return shareOut(limitOf(settings), { tempDir, signal, notice });
 }
 
 export async function withInputs<T>(
@@ -51,6 +56,7 @@ export async function withInputs<T>(
 ): Promise<T> {
   const { types, ...read } = settings.read ?? {};
   const inputs: Input[] = [];
+  const stopCollecting = limitGarbage(Math.max(24 << 20, limitOf(settings) / 4));
   try {
     const several = sources.length > 1;
     for (const source of sources)
@@ -58,6 +64,7 @@ export async function withInputs<T>(
         await Input.open(source, {
           ...read,
           types: several ? undefined : types,
+          tempDir: settings.tempDir,
           onNotice: settings.onNotice,
           signal: settings.signal,
         }),
@@ -66,6 +73,7 @@ export async function withInputs<T>(
     if (several) await declareTypes(inputs, types);
     return await work(inputs);
   } finally {
+    stopCollecting();
     for (const input of inputs) await input.close();
   }
 }

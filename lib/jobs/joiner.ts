@@ -40,32 +40,32 @@ export class Joiner implements Pairer {
   readonly held: SideCounts = { rows: 0, matched: 0 };
   /** Sees each held frame, and the rows of each streamed one that matched nothing. */
   watcher?: { held(frame: Frame): void; unmatched(frame: Frame, rows: Int32Array): void };
-  readonly #swapped: boolean;
+  readonly swapped: boolean;
 
   constructor(
     private readonly spec: JoinSpec,
     private readonly batchBytes: number,
   ) {
-    this.#swapped = spec.how === 'right';
-    [this.streamedKeys, this.heldKeys] = this.#swapped ? [spec.rightOn, spec.leftOn] : [spec.leftOn, spec.rightOn];
+    this.swapped = spec.how === 'right';
+    [this.streamedKeys, this.heldKeys] = this.swapped ? [spec.rightOn, spec.leftOn] : [spec.leftOn, spec.rightOn];
   }
 
   get #heldMustBeUnique(): boolean {
-    return this.#swapped ? this.spec.validate.startsWith('1') : this.spec.validate.endsWith('1');
+    return this.swapped ? this.spec.validate.startsWith('1') : this.spec.validate.endsWith('1');
   }
 
   get #repeatProblem(): string {
-    return `the join is not ${this.spec.validate}, as the ${this.#swapped ? 'left' : 'right'} side repeats keys`;
+    return `the join is not ${this.spec.validate}, as the ${this.swapped ? 'left' : 'right'} side repeats keys`;
   }
 
   /** Output rows from pairs of positions. `own` is undefined for every streamed row; with `tail` it is all gaps. */
   #emit(batch: Frame, own: Int32Array | undefined, held: Frame, partners: Int32Array, tail = false): Frame {
     const { spec } = this;
-    const [left, right] = (this.#swapped ? [held, batch] : [batch, held]).map(withoutNumbers);
-    const [leftRows, rightRows] = this.#swapped ? [partners, own] : [own, partners];
+    const [left, right] = (this.swapped ? [held, batch] : [batch, held]).map(withoutNumbers);
+    const [leftRows, rightRows] = this.swapped ? [partners, own] : [own, partners];
     const keys = new Map(
       spec.leftOn.flatMap((name, i) =>
-        spec.shared[i] && (this.#swapped || tail)
+        spec.shared[i] && (this.swapped || tail)
           ? [[name, take(pickKeys(right, [spec.rightOn[i]]).columns[0], rightRows)] as const]
           : [],
       ),

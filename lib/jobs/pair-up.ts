@@ -75,7 +75,10 @@ export async function* pairUp(
   try {
     while (weight <= budget.held) {
       const next = await frames.next();
-      if (next.done) return yield* pairer.pair(streamed, concatFrames(first.splice(0)));
+      if (next.done) {
+        yield* pairer.pair(streamed, concatFrames(first.splice(0)));
+        return;
+      }
       first.push(next.value);
       weight += weightOf(next.value);
       bytes += frameBytes(next.value);
@@ -83,7 +86,10 @@ export async function* pairUp(
     budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
     const share = held.share(bytes);
     const spill = new Spill(budget, partsFor(share && (share * budget.held) / weight), depth);
-    if (numbersOf(first[0])) return yield* spilled(pairer, streamed, chained(first, frames), spill, budget, depth);
+    if (numbersOf(first[0])) {
+      yield* spilled(pairer, streamed, chained(first, frames), spill, budget, depth);
+      return;
+    }
     yield* unnumbered(
       spilled(pairer, numbered(streamed, 0), numbered(chained(first, frames), HELD_ROWS_START), spill, budget, depth),
     );

@@ -69,6 +69,8 @@ export async function planJoin(
   };
 }
 
+export const NEW_REPEATS = 'the new table repeats keys';
+
 export interface DiffPlan {
   readonly spec: DiffSpec;
   readonly previous: Side;

@@ -1,17 +1,16 @@
 // Makes two inputs agree on the names and dtypes of the columns that they are compared by.
 import { cast, decode, type Target } from '../column/cast';
 import { ANY, commonDtypes, type DType, STRING } from '../column/dtype';
-import { columnsOf, type Frame, mapColumns, sliceRows } from '../column/frame';
+import { columnsOf, type Frame, mapColumns } from '../column/frame';
 import { KeyError } from '../errors';
 import type { Input } from '../io/input';
 import { resolveNames, spelledAs } from '../io/names';
 import { show, suggest } from '../messages';
-import { requireUnique } from '../ops/duplicates';
-import { pickKeys } from '../ops/keys';
+
 import type { Budget } from './budget';
 import { numbered } from './numbered';
 import type { HeldSide } from './pair-up';
-import { survivors } from './survivors';
+import { requireUniqueKeys } from './survivors';
 
 /** Gives each type to every input that has the column. */
 export async function declareTypes(
@@ -65,30 +64,20 @@ export class Side {
     }
   }
 
-  held(frames: AsyncIterable<Frame>): HeldSide {
-    const { input } = this;
-    return { frames, share: () => (input.size ? input.position / input.size : undefined) };
-  }
-
   /** Takes a pass of its own, in which only the keys are held. */
-  async requireUnique(
-    names: readonly string[],
-    problem: string,
-    missingMatches: boolean,
-    budget: Budget,
-  ): Promise<void> {
-    const keys = names.map((name) => this.renames.get(name) ?? name);
-    const finish = (frame: Frame): Frame => {
-      requireUnique(pickKeys(frame, keys), problem, missingMatches, false);
-      return sliceRows(frame, 0, 0);
-    };
-    for await (const frame of survivors(
-      this.held(numbered(this.frames([...new Set(names)], true), 0)),
-      { keys, keep: 'none', finish },
+  requireUnique(keys: readonly string[], problem: string, missingMatches: boolean, budget: Budget): Promise<void> {
+    return requireUniqueKeys(
+      heldSide(this.input, numbered(this.frames([...new Set(keys)], true), 0)),
+      keys,
+      problem,
+      missingMatches,
       budget,
-    ))
-      void frame;
+    );
   }
+}
+
+export function heldSide(input: Input, frames: AsyncIterable<Frame>): HeldSide {
+  return { frames, share: () => (input.size ? input.position / input.size : undefined) };
 }
 
 /** Text that meets a typed column from another format is read as that type. `merged` columns also need one dtype. */

@@ -1,41 +1,50 @@
 // Rows that do not fit in memory, as Arrow streams in scratch files.
 import { type Frame, frameBytes, inPieces } from '../column/frame';
-import { readArrowStream } from '../io/arrow/read';
+import { decodeArrow } from '../io/arrow/read';
 import { arrowEncoder } from '../io/arrow/write';
 import type { Frames } from '../io/output';
 import { ScratchFile } from '../io/temporary';
-import { Window } from '../io/window';
 import type { Budget } from './budget';
 import { mergeRuns } from './numbered';
 import { split } from './split';
 
-const READ_BYTES = 1 << 16;
+/** Below this, a piece is mostly its header. */
+const LEAST_PIECE = 1 << 14;
+
+/** Lets the disk work while the caller goes on. A failure shows when the promise is awaited. */
+function inBackground<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => undefined);
+  return work;
+}
 
 export class Run {
   /** What the rows took in memory. */
   bytes = 0;
   readonly #encoder = arrowEncoder('stream', false);
+  /** Where the schema ends, and then each record batch. */
+  readonly #ends: number[] = [];
+  #writing = Promise.resolve();
 
   constructor(private readonly file: ScratchFile) {}
 
   async append(frame: Frame, pieceBytes: number): Promise<void> {
     this.bytes += frameBytes(frame);
-    for (const piece of inPieces(frame, pieceBytes))
-      for (const chunk of this.#encoder.write(piece)) await this.file.append(chunk);
-  }
-
-  async *#chunks(): AsyncGenerator<Uint8Array> {
-    for (let at = 0; at < this.file.size; at += READ_BYTES)
-      yield await this.file.read(at, Math.min(this.file.size, at + READ_BYTES));
+    const messages = Array.from(inPieces(frame, pieceBytes), (piece) => [...this.#encoder.write(piece)]).flat();
+    for (const { length } of messages) this.#ends.push((this.#ends.at(-1) ?? 0) + length);
+    await this.#writing;
+    this.#writing = inBackground(this.file.append(messages));
   }
 
   async *frames(): AsyncGenerator<Frame> {
-    for await (const { frame } of readArrowStream(
-      new Window(this.#chunks()),
-      { name: 'a spill file', schemaOnly: false },
-      0,
-    ))
-      yield frame;
+    await this.#writing;
+    const ends = this.#ends;
+    const read = (at: number): Promise<Uint8Array> => inBackground(this.file.read(ends[at - 1] ?? 0, ends[at]));
+    const schema = await read(0);
+    for (let at = 1, next = read(1); at < ends.length;) {
+      const message = await next;
+      if (++at < ends.length) next = read(at);
+      yield (await decodeArrow([schema, message])).frame;
+    }
   }
 
   close(): Promise<void> {
@@ -77,7 +86,7 @@ export class Spill {
     this.#results.push(run);
     for await (const frame of frames) {
       this.budget.signal?.throwIfAborted();
-      await run.append(frame, this.budget.batch / this.parts);
+      await run.append(frame, Math.max(LEAST_PIECE, this.budget.batch / this.parts));
     }
   }
 

@@ -39,7 +39,7 @@ export async function split(
   const written = new Uint8Array(parts);
   let model: Frame | undefined;
   for await (const frame of gathered(frames, bytes)) {
-    model ??= takeRows(sliceRows(frame, 0, 0), new Int32Array());
+    model ??= sliceRows(frame, 0, 0);
     const ids = addon.assignParts(addon.hashXxh3(keyBuffers(pickKeys(frame, keys)), seed), parts);
     const order = orderOf([fromArray(ids)]);
     let from = 0;

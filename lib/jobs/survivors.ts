@@ -1,7 +1,7 @@
 // Finds the rows that a dedupe keeps, holding only distinct keys, and spilling those if they are too many.
 import { buffersOf, type Data } from '../column/data';
-import { type Frame, frameBytes, inPieces, takeRows } from '../column/frame';
-import { type Keep, KEEPS, keptRows } from '../ops/duplicates';
+import { type Frame, frameBytes, inPieces, sliceRows, takeRows } from '../column/frame';
+import { type Keep, KEEPS, keptRows, requireUnique } from '../ops/duplicates';
 import { keyBuffers, pickKeys } from '../ops/keys';
 import { addon } from '../runtime/addon';
 import { concatFrames } from '../table/concat';
@@ -40,7 +40,10 @@ export async function* survivors(side: HeldSide, job: Dedupe, budget: Budget, de
     // Compacting each time the rows have doubled keeps the work linear.
     while (settled <= budget.held / 2) {
       const next = await frames.next();
-      if (next.done) return yield* inPieces(job.finish(concatFrames(held.splice(0))), budget.batch);
+      if (next.done) {
+        yield* inPieces(job.finish(concatFrames(held.splice(0))), budget.batch);
+        return;
+      }
       held.push(next.value);
       weight += weightOf(next.value);
       bytes += frameBytes(next.value);
@@ -66,6 +69,21 @@ export async function* survivors(side: HeldSide, job: Dedupe, budget: Budget, de
   } finally {
     await frames.return?.();
   }
+}
+
+/** Throws a MergeError if numbered rows repeat a key. */
+export async function requireUniqueKeys(
+  side: HeldSide,
+  keys: readonly string[],
+  problem: string,
+  missingMatches: boolean,
+  budget: Budget,
+): Promise<void> {
+  const finish = (frame: Frame): Frame => {
+    requireUnique(pickKeys(frame, keys), problem, missingMatches, false);
+    return sliceRows(frame, 0, 0);
+  };
+  for await (const empty of survivors(side, { keys, keep: 'none', finish }, budget)) void empty;
 }
 
 /** The rows of `frames` whose numbers `kept` has. */

@@ -34,7 +34,7 @@ export const PAIRING_OPTIONS = {
   sort: boolean,
   nullsEqual: boolean,
   validate: oneOf(VALIDATIONS),
-  maxRows: (value: unknown, name: string) => (value === Infinity ? value : integer(0)(value, name)),
+  maxRows: (value: unknown, name: string): number => (value === Infinity ? value : integer(0)(value, name)),
 };
 
 /** A side's indexer is undefined where it would be 0, 1, 2 and so on, so that its columns can pass through. */

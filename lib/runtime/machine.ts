@@ -10,9 +10,15 @@ function readNumbers(...files: string[]): number[] {
   }
 }
 
+/** An AWS Lambda function's size in MB. Its cgroup is hidden, and its sandbox shows more than it may use. */
+const lambdaSize = (): number => Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE) || Infinity;
+
+/** Lambda gives one core's time for each this many MB. */
+const LAMBDA_CORE = 1769;
+
 /** Node 20 counts the cores that it may run on, but not a container's CPU quota. */
 export function availableCores(): number {
-  const cores = availableParallelism();
+  const cores = Math.max(1, Math.min(availableParallelism(), Math.ceil(lambdaSize() / LAMBDA_CORE)));
   if (process.platform !== 'linux') return cores;
   let limit = readNumbers('cpu.max');
   if (limit.length === 0) limit = readNumbers('cpu/cpu.cfs_quota_us', 'cpu/cpu.cfs_period_us');
@@ -21,5 +27,5 @@ export function availableCores(): number {
 }
 
 export function totalMemory(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity, lambdaSize() * 2 ** 20);
 }

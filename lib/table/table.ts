@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
-import { boolean, entriesOf, isArray, names as nameList, oneOf, readOptions, string, wrongType } from '../arguments';
+import { boolean, entriesOf, isArray, names as nameList, readOptions, string, wrongType } from '../arguments';
+import { type Abortable, callOn, callWithConditions } from '../async/calls';
 import { Column, type ColumnLike, toData } from '../column/column';
 import type { Data } from '../column/data';
 import {
@@ -25,11 +26,12 @@ import type { ReindexOptions } from '../indexes/reindex';
 import { all } from '../indexes/selectors';
 import { inColumn } from '../messages';
 import { orderOf, SORT_OPTIONS, type SortOptions, sortOrder } from '../ops/argsort';
-import { type Keep, KEEPS, keptRows } from '../ops/duplicates';
+
 import { pickKeys } from '../ops/keys';
 import { type Conditions, matchRows } from '../ops/match-rows';
 import { timeZone } from '../time/zone';
 import { concatAxes, concatFrames } from './concat';
+import { type DedupeOptions, distinctRows } from './dedupe';
 import { type DiffOptions, diffRows } from './diff';
 import { maskedRows } from './filter';
 import { axisOfColumns, joinOnLabels, type TableJoinOptions, withLabelColumns } from './labels';
@@ -39,6 +41,12 @@ import { previewTable } from './preview';
 import { fromRecords, type Row, toRecords } from './records';
 
 type Names = string | readonly string[];
+
+/** Some of a table's rows, and where they were. */
+interface Selection {
+  frame: Frame;
+  positions: Int32Array;
+}
 
 export interface Diff {
   /** Rows of the new table whose key the previous one lacks. */
@@ -122,13 +130,17 @@ export class Table extends FrameHolder {
     return this.axis.columns();
   }
 
-  #withColumns(frame: Frame): Table {
+  /**
+   * The same rows with other columns.
+   * @internal
+   */
+  withFrame(frame: Frame): Table {
     return frame.numRows === this.numRows ? new Table(frame, this.#labels, this.isLabelled) : new Table(frame);
   }
 
   #rows(positions: Int32Array, columns?: Names): Table {
     const frame = columns === undefined ? this.frame : selectColumns(this.frame, nameList(columns, 'columns'));
-    return new Table(takeRows(frame, positions), following(this.#labels, positions), this.isLabelled);
+    return this.#selected({ frame: takeRows(frame, positions), positions });
   }
 
   column(name: string): Column {
@@ -146,11 +158,11 @@ export class Table extends FrameHolder {
   }
 
   select(names: Names): Table {
-    return this.#withColumns(selectColumns(this.frame, nameList(names, 'names')));
+    return this.withFrame(selectColumns(this.frame, nameList(names, 'names')));
   }
 
   drop(names: Names): Table {
-    return this.#withColumns(dropColumns(this.frame, nameList(names, 'names')));
+    return this.withFrame(dropColumns(this.frame, nameList(names, 'names')));
   }
 
   /** Takes old names to new ones. */
@@ -158,7 +170,7 @@ export class Table extends FrameHolder {
     const renames = new Map(entriesOf(mapping, 'the renames'));
     const { names, columns, numRows } = this.frame;
     locateColumns(names, [...renames.keys()]);
-    return this.#withColumns(
+    return this.withFrame(
       makeFrame(
         names.map((name) => (renames.has(name) ? string(renames.get(name), 'a new name') : name)),
         columns,
@@ -169,7 +181,7 @@ export class Table extends FrameHolder {
 
   /** Adds a column at the end, or replaces the one of that name. */
   withColumn(name: string, values: ColumnLike): Table {
-    return this.#withColumns(
+    return this.withFrame(
       setColumn(
         this.frame,
         string(name, 'a column name'),
@@ -202,9 +214,8 @@ export class Table extends FrameHolder {
     return this.#rows(matchRows(this, conditions));
   }
 
-  dropDuplicates(options?: { columns?: Names; keep?: Keep }): Table {
-    const { columns, keep } = readOptions('dropDuplicates', options, { columns: nameList, keep: oneOf(KEEPS) });
-    return !columns && this.frame.names.length === 0 ? this : this.#rows(keptRows(pickKeys(this.frame, columns), keep));
+  dropDuplicates(options?: DedupeOptions): Table {
+    return this.#rows(distinctRows(this.frame, options));
   }
 
   /** Joins on key columns. */
@@ -222,6 +233,36 @@ export class Table extends FrameHolder {
     const before = Table.from(previous);
     const { added, removed, changed, unchanged } = diffRows(this.frame, before.frame, options);
     return { added: this.#rows(added), removed: before.#rows(removed), changed: this.#rows(changed), unchanged };
+  }
+
+  #selected({ frame, positions }: Selection): Table {
+    return new Table(frame, following(this.#labels, positions), this.isLabelled);
+  }
+
+  /** This and the other async methods run on a worker thread, and give what the plain ones give. */
+  async mergeAsync(right: TableLike, options?: MergeOptions & Abortable): Promise<Table> {
+    return new Table(await callOn<Frame>('merge', [this, Table.from(right)], options));
+  }
+
+  async filterMatchingAsync(conditions: Conditions, options?: Abortable): Promise<Table> {
+    return this.#selected(await callWithConditions('filterMatching', this, conditions, options));
+  }
+
+  async dropDuplicatesAsync(options?: DedupeOptions & Abortable): Promise<Table> {
+    return this.#selected(await callOn('dropDuplicates', [this], options));
+  }
+
+  async diffAsync(previous: TableLike, options: DiffOptions & Abortable): Promise<Diff> {
+    const before = Table.from(previous);
+    const { added, removed, changed, unchanged } = await callOn<
+      Record<'added' | 'removed' | 'changed', Selection> & { unchanged: number }
+    >('diff', [this, before], options);
+    return {
+      added: this.#selected(added),
+      removed: before.#selected(removed),
+      changed: this.#selected(changed),
+      unchanged,
+    };
   }
 
   /** Moves columns into the index, in place of the present one. Several make a MultiIndex. */

@@ -10,6 +10,11 @@ void exposeColumns(Napi::Object exports) {
   expose(exports, "take",
          [](Call& call) { return call.result(take(call.context(), call.columns(call[0]), positionsOf(call[1]))); });
 
+  expose(exports, "newArray", [](Call& call) {
+    return call.result(
+        call.context().allocate(enumOf(call[0], Element::Float64, "element"), countOf(call[1], UINT32_MAX, "count")));
+  });
+
   expose(exports, "concat",
          [](Call& call) { return call.result(concat(call.context(), call.columns(call[0], false))); });
 

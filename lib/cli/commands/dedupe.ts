@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
-import { runDedupe } from '../../jobs/files';
+import { type DedupeReport, runDedupe } from '../../jobs/files';
 import { count } from '../../messages';
 import { type Keep, KEEPS } from '../../ops/duplicates';
 import { choice, type CommonFlags, invoke, withCommonFlags } from '../common';
+import { onQueue, type QueueFlags, withQueueFlags } from '../queue';
 import { list } from '../values';
 
-interface Flags extends CommonFlags {
+interface Flags extends CommonFlags, QueueFlags {
   columns?: string[];
   keep?: Keep;
 }
@@ -17,14 +18,15 @@ export function addDedupe(program: Command): void {
     .argument('<input>')
     .option('--columns <a,b>', 'the key; by default the whole row', list)
     .addOption(choice('--keep <which>', 'first by default', KEEPS));
-  withCommonFlags(command, ['contacts.csv --columns email --keep last']).action((path: string, flags: Flags) =>
-    invoke([path], flags, async ({ sources, target, settings }) => {
-      const { rows, dropped } = await runDedupe(sources[0], target, {
-        ...settings,
-        columns: flags.columns,
-        keep: flags.keep,
-      });
-      return `kept ${count(rows, 'row')} and dropped ${count(dropped)}`;
-    }),
+  withCommonFlags(withQueueFlags(command), ['contacts.csv --columns email --keep last']).action(
+    (path: string, flags: Flags) =>
+      invoke([path], flags, async (invocation) => {
+        const { sources, target, settings } = invocation;
+        const options = { columns: flags.columns, keep: flags.keep };
+        const { rows, dropped } =
+          (await onQueue<DedupeReport>('dedupe', options, flags, invocation)) ??
+          (await runDedupe(sources[0], target, { ...settings, ...options }));
+        return `kept ${count(rows, 'row')} and dropped ${count(dropped)}`;
+      }),
   );
 }

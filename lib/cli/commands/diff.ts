@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
-import { runDiff } from '../../jobs/files';
+import { type DiffReport, runDiff } from '../../jobs/files';
 import { count } from '../../messages';
 import { type CommonFlags, invoke, withCommonFlags } from '../common';
+import { onQueue, type QueueFlags, withQueueFlags } from '../queue';
 import { list } from '../values';
 
-interface Flags extends CommonFlags {
+interface Flags extends CommonFlags, QueueFlags {
   key: string[];
   columns?: string[];
   exitCode?: boolean;
@@ -19,14 +20,14 @@ export function addDiff(program: Command): void {
     .requiredOption('--key <a,b>', 'the columns that identify a row', list)
     .option('--columns <a,b>', 'compare only these', list)
     .option('--exit-code', 'exit with 1 if there are differences');
-  withCommonFlags(command, ['monday.csv tuesday.csv --key id --exit-code']).action(
+  withCommonFlags(withQueueFlags(command), ['monday.csv tuesday.csv --key id --exit-code']).action(
     (previous: string, current: string, flags: Flags) =>
-      invoke([previous, current], flags, async ({ sources, target, settings }) => {
-        const { added, changed, removed, unchanged } = await runDiff(sources, target, {
-          ...settings,
-          key: flags.key,
-          columns: flags.columns,
-        });
+      invoke([previous, current], flags, async (invocation) => {
+        const { sources, target, settings } = invocation;
+        const options = { key: flags.key, columns: flags.columns };
+        const { added, changed, removed, unchanged } =
+          (await onQueue<DiffReport>('diff', options, flags, invocation)) ??
+          (await runDiff(sources, target, { ...settings, ...options }));
         if (flags.exitCode && added + changed + removed > 0) process.exitCode = 1;
         return `${count(added)} added, ${count(changed)} changed, ${count(removed)} removed, ${count(unchanged)} unchanged`;
       }),

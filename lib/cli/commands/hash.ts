@@ -39,7 +39,10 @@ async function* hashed(
   hash: (keys: Table) => Data,
 ): AsyncGenerator<Frame> {
   for await (const frame of frames) {
-    if (frame.names.length === 0 && frame.numRows === 0) return yield frame;
+    if (frame.names.length === 0 && frame.numRows === 0) {
+      yield frame;
+      return;
+    }
     if (frame.names.includes(flags.as))
       throw new RangeError(`${file} already has a column ${show(flags.as)}; choose another name with --as`);
     const keys = flags.columns ? selectColumns(frame, resolveNames(frame.names, flags.columns, file)) : frame;

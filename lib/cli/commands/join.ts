@@ -6,9 +6,10 @@ import { FILE_HOWS, JOIN_FILE_OPTIONS } from '../../jobs/plans';
 import { count } from '../../messages';
 import { VALIDATIONS } from '../../ops/join-rows';
 import { choice, type CommonFlags, invoke, withCommonFlags } from '../common';
+import { onQueue, type QueueFlags, withQueueFlags } from '../queue';
 import { list } from '../values';
 
-type Flags = CommonFlags & Record<keyof typeof JOIN_FILE_OPTIONS, unknown>;
+type Flags = CommonFlags & QueueFlags & Record<keyof typeof JOIN_FILE_OPTIONS, unknown>;
 
 function summary({ rows, left, right }: JoinReport): string {
   const matched = ({ matched, rows }: SideCounts, side: string): string =>
@@ -34,15 +35,19 @@ export function addJoin(program: Command): void {
     'zipcodes.csv airports.csv --on city,state',
     'flights.parquet airports.csv --left-on origin --right-on iata --how left -o out.parquet',
   ];
-  withCommonFlags(command, examples).action((left: string, right: string, flags: Flags) =>
-    invoke([left, right], flags, async ({ sources, target, settings }) => {
+  withCommonFlags(withQueueFlags(command), examples).action((left: string, right: string, flags: Flags) =>
+    invoke([left, right], flags, async (invocation) => {
+      const { sources, target, settings } = invocation;
       const { on, leftOn, rightOn, how, validate, nullsEqual, suffixes, indicator } = flags;
       const options = readOptions(
         'join',
         { on, leftOn, rightOn, how, validate, nullsEqual, suffixes, indicator },
         JOIN_FILE_OPTIONS,
       );
-      return summary(await runJoin(sources, target, { ...settings, ...options }));
+      return summary(
+        (await onQueue<JoinReport>('join', options, flags, invocation)) ??
+          (await runJoin(sources, target, { ...settings, ...options })),
+      );
     }),
   );
 }

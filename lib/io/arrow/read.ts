@@ -36,7 +36,7 @@ async function addCodecs(): Promise<void> {
   }
 }
 
-async function decode(bytes: Uint8Array | Uint8Array[]): Promise<Batch> {
+export async function decodeArrow(bytes: Uint8Array | Uint8Array[]): Promise<Batch> {
   let table;
   try {
     table = flechette().tableFromIPC(bytes, EXACT);
@@ -64,7 +64,7 @@ export async function* readArrowStream(
     const messages = [...context, ...group];
     [group, groupBytes] = [[], 0];
     batches++;
-    return decode(messages);
+    return decodeArrow(messages);
   };
   while ((await window.fill(1)).length > 0) {
     const metadata = metadataSize(await need(8));
@@ -104,7 +104,7 @@ export async function* readArrowFile(file: RandomAccess, { name }: Pick<Reading,
     }));
     writeBlocks(tail, 'dictionaries', moved.slice(0, dictionaries.length));
     writeBlocks(tail, 'records', moved.slice(dictionaries.length));
-    yield await decode(new Uint8Array(Buffer.concat([MAGIC, ...messages, tail])));
+    yield await decodeArrow(new Uint8Array(Buffer.concat([MAGIC, ...messages, tail])));
     if (next === records.length) return;
   }
 }

@@ -64,13 +64,21 @@ function isPreamble(rows: readonly CsvRecord[], at: number, delimiter: string): 
   );
 }
 
-function guess(bytes: Buffer, final: boolean, delimiter: string, findTitle: boolean): Guess {
+function guess(
+  bytes: Buffer,
+  final: boolean,
+  delimiter: string,
+  { skipLines, header, keepBlankRows }: Reading['options'],
+): Guess {
+  const findTitle = skipLines === undefined && header !== false;
+  const keepsFirst = header === false && keepBlankRows;
   const dialect = { delimiter: delimiter.charCodeAt(0), skipSpaces: false, keepBlankRows: false };
   const { rows, problem } = addon.peekCsv(bytes, dialect, final, SAMPLE_ROWS, MAX_COLUMNS);
   // A header of one empty name is written as two quotes, so only a truly empty line is passed over.
-  const first = rows.findIndex(
-    (row, i) => filled(row) > 0 || bytes.subarray(rows[i - 1]?.end ?? 0, row.end).includes('"'),
-  );
+  const first =
+    keepsFirst && rows.length > 0
+      ? 0
+      : rows.findIndex((row, i) => filled(row) > 0 || bytes.subarray(rows[i - 1]?.end ?? 0, row.end).includes('"'));
   const later =
     first < 0 || !findTitle ? -1 : rows.slice(0, 20).findIndex((_, i) => i > first && isPreamble(rows, i, delimiter));
   const at = later < 0 ? first : later;
@@ -115,9 +123,7 @@ async function bestGuess(window: TextWindow, reading: Reading): Promise<Guess> {
   for (let size = SAMPLE_BYTES; ; size *= 4) {
     const bytes = window.bytes.subarray(0, size);
     const final = window.ended && bytes.length === window.bytes.length;
-    const guesses = candidates.map((delimiter) =>
-      guess(bytes, final, delimiter, options.skipLines === undefined && options.header !== false),
-    );
+    const guesses = candidates.map((delimiter) => guess(bytes, final, delimiter, options));
     // The usual delimiter needs only to split the header as well as any other does.
     const best = guesses.reduce((a, b) =>
       Math.floor(b.score) > Math.floor(a.score) || (b.score > a.score && (a !== guesses[0] || format !== 'tsv'))

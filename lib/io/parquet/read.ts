@@ -59,7 +59,9 @@ export async function* readParquet(bytes: RandomAccess, reading: Reading): Async
       columns.push(
         toColumn(
           node,
-          ([] as unknown[]).concat(...chunks.map((chunk) => (Array.isArray(chunk) ? chunk : Array.from(chunk)))),
+          ([] as unknown[]).concat(
+            ...chunks.map((chunk) => (Array.isArray(chunk) ? (chunk as unknown[]) : Array.from(chunk))),
+          ),
         ),
       );
     }

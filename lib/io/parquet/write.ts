@@ -16,11 +16,10 @@ type Layout = Omit<SchemaElement, 'name'>;
 
 function integerLayout({ name }: DType): Layout {
   const [isSigned, bitWidth] = [!name.startsWith('u'), Number(/\d+/.exec(name)?.[0] ?? 64)];
-  const converted = `${isSigned ? '' : 'U'}INT_${bitWidth}` as 'INT_8';
+  // No logical type: the library writes its bit width as an i32 where the format has an i8, and DuckDB refuses that.
   return {
     type: bitWidth === 64 ? 'INT64' : 'INT32',
-    converted_type: converted,
-    logical_type: { type: 'INTEGER', bitWidth, isSigned },
+    converted_type: `${isSigned ? '' : 'U'}INT_${bitWidth}` as 'INT_8',
   };
 }
 

@@ -1,0 +1,130 @@
+// Runs a call on a worker thread. The worker gets copies, so nothing that the caller does to an array can reach it.
+import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import type { TypedArray } from '../../typings/addon';
+import { isObject } from '../arguments';
+import { signal as checkSignal } from '../io/options';
+import { addon, ARRAY_TYPES } from '../runtime/addon';
+import { runtimeInfo } from '../runtime/settings';
+import { pack, type Sent, type SentError, unpack, unpackError } from './wire';
+import type { Request } from './worker';
+
+/** A millisecond or two of copying, after which the event loop gets a turn. */
+const SLICE_BYTES = 1 << 20;
+const IDLE_MILLIS = 2000;
+const MOST_WORKERS = 4;
+
+const idle = new Map<Worker, NodeJS.Timeout>();
+const waiting: (() => void)[] = [];
+let busy = 0;
+
+function takeWorker(): Worker {
+  for (const [worker, timer] of idle) {
+    clearTimeout(timer);
+    idle.delete(worker);
+    worker.ref();
+    return worker;
+  }
+  const worker = new Worker(join(__dirname, 'worker.js'), { execArgv: [] });
+  return worker.on('error', () => undefined).on('exit', () => idle.delete(worker));
+}
+
+/** It still holds the garbage of its last call, so it does not stay for long. */
+function rest(worker: Worker): void {
+  worker.unref();
+  const retire = (): void => {
+    idle.delete(worker);
+    void worker.terminate();
+  };
+  idle.set(worker, setTimeout(retire, IDLE_MILLIS).unref());
+}
+
+async function copyArguments(
+  args: readonly unknown[],
+  signal: AbortSignal | undefined,
+): Promise<{ sent: Sent[]; buffers: ArrayBuffer[] }> {
+  const copies: [from: TypedArray, to: TypedArray][] = [];
+  const carry = <T extends TypedArray>(array: T): T => {
+    const copy = addon.newArray(
+      ARRAY_TYPES.findIndex((Type) => Type.name === array[Symbol.toStringTag]),
+      array.length,
+    );
+    copies.push([array, copy]);
+    return copy as T;
+  };
+  const sent = args.map((arg) => pack(arg, carry));
+  let copied = 0;
+  for (const [from, to] of copies) {
+    const step = SLICE_BYTES / to.BYTES_PER_ELEMENT;
+    for (let at = 0; at < to.length; at += step) {
+      if (from.length < to.length)
+        throw new RangeError('an array was resized or transferred while the call was using it');
+      (to as Uint8Array).set((from as Uint8Array).subarray(at, Math.min(to.length, at + step)), at);
+      copied += Math.min(step, to.length - at) * to.BYTES_PER_ELEMENT;
+      if (copied < SLICE_BYTES) continue;
+      copied = 0;
+      await nextTurn();
+      signal?.throwIfAborted();
+    }
+  }
+  return { sent, buffers: copies.map(([, copy]) => copy.buffer as ArrayBuffer) };
+}
+
+function ask(request: Request, buffers: ArrayBuffer[]): { reply: Promise<Sent>; stop: () => void } {
+  const worker = takeWorker();
+  let answered = false;
+  const reply = new Promise<Sent>((resolve, reject) => {
+    const onExit = (): void => reject(new Error('the worker thread ended before it answered'));
+    worker.once('error', reject).once('exit', onExit);
+    worker.once('message', ({ result, error }: { result: Sent; error?: SentError }) => {
+      answered = true;
+      rest(worker.off('error', reject).off('exit', onExit));
+      if (error) reject(unpackError(error));
+      else resolve(result);
+    });
+    try {
+      worker.postMessage(request, buffers);
+    } catch (cause) {
+      reject(
+        new TypeError(`a cell or option cannot be sent to another thread: ${(cause as Error).message}`, { cause }),
+      );
+    }
+  });
+  return { reply, stop: () => void (answered || worker.removeAllListeners('message').terminate()) };
+}
+
+/** Splits the signal off the options, which the call itself then checks. */
+export function withoutSignal(options: unknown): [options: unknown, signal: AbortSignal | undefined] {
+  if (!isObject(options)) return [options, undefined];
+  const { signal, ...others } = options;
+  return [others, signal === undefined ? undefined : checkSignal(signal, 'signal')];
+}
+
+export async function runOffThread(
+  call: Request['call'],
+  args: readonly unknown[],
+  signal: AbortSignal | undefined,
+): Promise<unknown> {
+  signal?.throwIfAborted();
+  let onAbort = (): void => undefined;
+  const aborted = new Promise<never>((_, reject) => (onAbort = () => reject(signal?.reason as Error)));
+  aborted.catch(() => undefined);
+  signal?.addEventListener('abort', onAbort);
+  let running: ReturnType<typeof ask> | undefined;
+  let counted = false;
+  try {
+    while (busy >= MOST_WORKERS) await Promise.race([new Promise<void>((resolve) => waiting.push(resolve)), aborted]);
+    busy++;
+    counted = true;
+    const { threads, simd, strategy, hugePages, memoryLimit } = runtimeInfo();
+    const { sent, buffers } = await copyArguments(args, signal);
+    running = ask({ call, args: sent, settings: { threads, simd, strategy, hugePages, memoryLimit } }, buffers);
+    return unpack(await Promise.race([running.reply, aborted]), (frame) => frame);
+  } finally {
+    signal?.removeEventListener('abort', onAbort);
+    running?.stop();
+    if (counted) busy--;
+    for (const wake of waiting.splice(0)) wake();
+  }
+}

@@ -1,0 +1,93 @@
+// Columns and errors on their way between threads.
+import type { Buffers, TypedArray } from '../../typings/addon';
+import { Column } from '../column/column';
+import type { Data } from '../column/data';
+import { parseDtype } from '../column/dtype';
+import type { Frame } from '../column/frame';
+import * as errors from '../errors';
+
+/** Data, with its dtypes by name. */
+interface SentData extends Omit<Data, 'dtype' | 'categories' | 'read'> {
+  readonly dtype: string;
+  readonly categories: (Omit<NonNullable<Data['categories']>, 'values'> & { values: SentData }) | undefined;
+}
+
+export type Sent =
+  | { readonly column: SentData }
+  | { readonly frame: Omit<Frame, 'columns'> & { columns: SentData[] } }
+  | { readonly array: TypedArray }
+  | { readonly fields: Record<string, Sent> }
+  | { readonly value: unknown };
+
+/** Decides what is sent for an array: itself, or a copy. */
+export type Carry = <T extends TypedArray>(array: T) => T;
+
+function packData({ dtype, length, buffers, cells, categories }: Data, carry: Carry): SentData {
+  const values = categories && packData(categories.values, carry);
+  const pack = ({ values: all, offsets, validity, ...rest }: Buffers): Buffers => ({
+    ...rest,
+    // A slice of text shares the bytes of its whole column.
+    values: carry(offsets ? all.subarray(0, offsets[length]) : all),
+    offsets: offsets && carry(offsets),
+    validity: validity && carry(validity),
+    dictionary: values?.buffers,
+  });
+  return {
+    dtype: dtype.name,
+    length,
+    buffers: buffers && pack(buffers),
+    cells,
+    categories: categories && values && { ...categories, values },
+  };
+}
+
+function unpackData(sent: SentData): Data {
+  return {
+    ...sent,
+    dtype: parseDtype(sent.dtype),
+    categories: sent.categories && { ...sent.categories, values: unpackData(sent.categories.values) },
+  };
+}
+
+/** Marks a frame, or an object whose fields may hold columns and frames. */
+export class Packed {
+  constructor(readonly content: { frame: Frame } | { fields: Record<string, unknown> }) {}
+}
+
+export function pack(value: unknown, carry: Carry): Sent {
+  if (value instanceof Column) return { column: packData(value.data, carry) };
+  if (!(value instanceof Packed)) return ArrayBuffer.isView(value) ? { array: carry(value as TypedArray) } : { value };
+  if ('fields' in value.content)
+    return {
+      fields: Object.fromEntries(
+        Object.entries(value.content.fields).map(([name, field]) => [name, pack(field, carry)]),
+      ),
+    };
+  const { frame } = value.content;
+  return { frame: { ...frame, columns: frame.columns.map((data) => packData(data, carry)) } };
+}
+
+export function unpack(sent: Sent, wrapFrame: (frame: Frame) => unknown): unknown {
+  if ('column' in sent) return new Column(unpackData(sent.column));
+  if ('frame' in sent) return wrapFrame({ ...sent.frame, columns: sent.frame.columns.map(unpackData) });
+  if ('fields' in sent)
+    return Object.fromEntries(Object.entries(sent.fields).map(([name, field]) => [name, unpack(field, wrapFrame)]));
+  return 'array' in sent ? sent.array : sent.value;
+}
+
+export interface SentError {
+  readonly name: string;
+  readonly message: string;
+  readonly labels?: readonly unknown[];
+}
+
+export function packError(error: unknown): SentError {
+  const { name, message, labels } = error as SentError;
+  return { name, message, labels };
+}
+
+export function unpackError({ name, message, labels }: SentError): Error {
+  if (name === 'KeyError') return new errors.KeyError(message, labels);
+  const classes: Record<string, (new (message: string) => Error) | undefined> = { ...errors, TypeError, RangeError };
+  return new (classes[name] ?? Error)(message);
+}

@@ -1,0 +1,70 @@
+// The worker thread behind the async calls. It runs the same code as the plain ones.
+import { parentPort } from 'node:worker_threads';
+import type { TypedArray } from '../../typings/addon';
+import { takeRows } from '../column/frame';
+import * as hashframe from '../index';
+import { flatAxis } from '../indexes/flat';
+import { MultiAxis } from '../indexes/multi';
+import { distinctRows } from '../table/dedupe';
+import { diffRows } from '../table/diff';
+import { Table } from '../table/table';
+import { pack, Packed, packError, type Sent, unpack } from './wire';
+
+export interface Request {
+  readonly call: keyof typeof CALLS;
+  readonly args: Sent[];
+  readonly settings: hashframe.Configuration;
+}
+
+const selection = ({ frame }: Table, positions: Int32Array): Packed =>
+  new Packed({ fields: { positions, frame: new Packed({ frame: takeRows(frame, positions) }) } });
+
+const CALLS = {
+  hashRows(keys: Table, options: hashframe.HashRowsOptions, index: Table | undefined) {
+    const levels = index?.frame.columns.map((data) => flatAxis(data));
+    return hashframe.hashRows(
+      levels
+        ? new Table(keys.frame, levels.length === 1 ? levels[0] : MultiAxis.of(levels, index?.columnNames ?? []))
+        : keys,
+      options,
+    );
+  },
+  digestRows: hashframe.digestRows,
+  duplicated: hashframe.duplicated,
+  matchRows: hashframe.matchRows,
+  joinIndexers: (left: Table, right: Table, options: hashframe.JoinOptions) =>
+    new Packed({ fields: hashframe.joinIndexers(left, right, options) }),
+  merge: (left: Table, right: Table, options: hashframe.MergeOptions) =>
+    new Packed({ frame: left.merge(right, options).frame }),
+  filterMatching: (table: Table, conditions: hashframe.Conditions) =>
+    selection(table, hashframe.matchRows(table, conditions)),
+  dropDuplicates: (table: Table, options: unknown) => selection(table, distinctRows(table.frame, options)),
+  diff(current: Table, previous: Table, options: unknown) {
+    const { added, removed, changed, unchanged } = diffRows(current.frame, previous.frame, options);
+    return new Packed({
+      fields: {
+        added: selection(current, added),
+        removed: selection(previous, removed),
+        changed: selection(current, changed),
+        unchanged,
+      },
+    });
+  },
+};
+
+parentPort?.on('message', ({ call, args, settings }: Request) => {
+  try {
+    hashframe.configure(settings);
+    const result = (CALLS[call] as (...args: unknown[]) => unknown)(
+      ...args.map((arg) => unpack(arg, (frame) => new Table(frame))),
+    );
+    const buffers = new Set<ArrayBuffer>();
+    const sent = pack(result, <T extends TypedArray>(array: T): T => {
+      buffers.add(array.buffer as ArrayBuffer);
+      return array;
+    });
+    parentPort?.postMessage({ result: sent }, [...buffers]);
+  } catch (error) {
+    parentPort?.postMessage({ error: packError(error) });
+  }
+});

@@ -1,0 +1,14 @@
+// Everything exported here is kept in every later release.
+import { string } from '../arguments';
+import { Table } from '../index';
+import { resultFrames } from './manifest';
+
+export type { DistributedJob } from './job';
+export type { Manifest } from './manifest';
+export { type QueueOptions, runJob, startWorker, type WorkerOptions } from './queue';
+export { partitionInput, type PartResult, processPartition, writeManifest } from './steps';
+
+/** A finished job's rows, from the path of its manifest.json, in the order of a run on one machine. */
+export async function* readResult(manifest: string): AsyncIterable<Table> {
+  for await (const frame of resultFrames(string(manifest, 'the path of a manifest'))) yield new Table(frame);
+}

@@ -1,0 +1,95 @@
+// A finished job's manifest and result parts. Users store them, so every later release must read this form.
+import { createReadStream } from 'node:fs';
+import { readFile, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { isArray, isObject } from '../arguments';
+import { type Frame, inPieces } from '../column/frame';
+import { InputError } from '../errors';
+import { readArrowStream } from '../io/arrow/read';
+import { arrowEncoder } from '../io/arrow/write';
+import { replaceFile, writeBytes } from '../io/output';
+import { aboutFile } from '../io/temporary';
+import { Window } from '../io/window';
+import type { DedupeReport, DiffReport, JoinReport } from '../jobs/files';
+import { mergeRuns, unnumbered } from '../jobs/numbered';
+import { Folder } from './folder';
+
+export const MANIFEST_NAME = 'manifest.json';
+
+export type Report = JoinReport | DedupeReport | DiffReport;
+
+export interface Manifest {
+  format: 'hashframe-manifest';
+  version: 1;
+  id: string;
+  kind: 'join' | 'dedupe' | 'diff';
+  rows: number;
+  /** Arrow streams, relative to the manifest. Their last column, `hashframe.row`, gives the order of the rows. */
+  parts: { file: string; rows: number }[];
+  report: Report;
+}
+
+/** Small, because a reader holds one batch of every part at once. */
+const PIECE_BYTES = 1 << 16;
+const MERGE_BYTES = 8 << 20;
+
+export function publishJson(path: string, value: unknown): Promise<void> {
+  return replaceFile(path, (file) => writeFile(file, `${JSON.stringify(value, undefined, 2)}\n`));
+}
+
+/** Nothing if there is no such file yet. */
+export async function readJson<T>(path: string): Promise<T | undefined> {
+  try {
+    return JSON.parse(await readFile(path, 'utf8')) as T;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw (error as Error).name === 'SyntaxError'
+      ? new InputError('the file is not JSON', path)
+      : aboutFile(error, 'read', path);
+  }
+}
+
+/** Returns the number of rows. */
+export async function publishPart(path: string, frames: AsyncIterable<Frame>): Promise<number> {
+  let rows = 0;
+  async function* bytes(): AsyncGenerator<Uint8Array> {
+    const encoder = arrowEncoder('stream', false);
+    for await (const frame of frames) {
+      for (const piece of inPieces(frame, PIECE_BYTES)) yield* encoder.write(piece);
+      rows += frame.numRows;
+    }
+    yield* encoder.finish();
+  }
+  await writeBytes(bytes(), path, {});
+  return rows;
+}
+
+export async function readManifest(path: string): Promise<Manifest> {
+  const manifest = await readJson<Partial<Manifest>>(path);
+  if (manifest === undefined) throw new InputError('there is no manifest, so the job has not finished', path);
+  if (!isObject(manifest) || manifest.format !== 'hashframe-manifest' || !isArray(manifest.parts))
+    throw new InputError('the file is not a hashframe manifest', path);
+  if (manifest.version !== 1)
+    throw new InputError(`the manifest has version ${String(manifest.version)}, which needs a later hashframe`, path);
+  return manifest as Manifest;
+}
+
+/** The result's rows, in the order of a run on one machine. */
+export async function* resultFrames(path: string): AsyncGenerator<Frame> {
+  const [{ parts }, folder] = [await readManifest(path), await Folder.open(dirname(path))];
+  const windows: Window[] = [];
+  async function* part({ file, rows }: Manifest['parts'][0]): AsyncGenerator<Frame> {
+    const window = new Window(createReadStream(await folder.path(file)));
+    windows.push(window);
+    for await (const { frame } of readArrowStream(window, { name: file, schemaOnly: false }, 0)) {
+      rows -= frame.numRows;
+      yield frame;
+    }
+    if (rows !== 0) throw new InputError('the part does not have the rows that the manifest counts', file);
+  }
+  try {
+    yield* unnumbered(mergeRuns(parts.map(part), MERGE_BYTES));
+  } finally {
+    await Promise.all(windows.map((window) => window.close()));
+  }
+}
