@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "binding/call.h"
-#include "column/decimal.h"
+#include "column/checked.h"
 
 namespace hashframe {
 namespace {
@@ -10,13 +10,6 @@ namespace {
 constexpr napi_typedarray_type kArrayTypes[] = {
     napi_int8_array,   napi_int16_array,  napi_int32_array,     napi_bigint64_array, napi_uint8_array,
     napi_uint16_array, napi_uint32_array, napi_biguint64_array, napi_float32_array,  napi_float64_array};
-
-const void* bufferOf(Napi::Value value, Element element, size_t needed, const char* name) {
-  const Block block = typedArray(value, element, name);
-  if (block.count >= needed) return block.data;
-  throw Error(Fault::Range,
-              std::string(name) + " are shorter than their column; was the array resized or transferred?");
-}
 
 }  // namespace
 
@@ -90,48 +83,27 @@ Napi::Array arrayOf(Napi::Value value) {
   return value.As<Napi::Array>();
 }
 
-// One number, as a property read costs more than the rest of a small call: storage + 256 * scale + 65536 * precision.
-Type typeOf(Napi::Value value) {
-  const size_t code = countOf(value, (1 << 24) - 1, "a type");
-  const Type type{static_cast<Storage>(code & 255), static_cast<int>((code >> 8) & 255), static_cast<int>(code >> 16)};
-  const bool ticks = type.storage == Storage::Datetime || type.storage == Storage::Timedelta;
-  const int mostScale = ticks ? 9 : type.storage == Storage::Decimal ? Decimal::kMaxDigits : 0;
-  require(type.storage <= Storage::Encoded && type.scale <= mostScale && (!ticks || type.scale % 3 == 0) &&
-              type.precision <= Decimal::kMaxDigits,
-          "unknown column type");
-  return type;
-}
+Type typeOf(Napi::Value value) { return checkedType(countOf(value, (1 << 24) - 1, "a type")); }
 
 Column Call::columnAt(Napi::Value descriptor, bool isDictionary) {
   const Napi::Object object = objectOf(descriptor);
-  Column column;
-  column.type = typeOf(object.Get("type"));
-  column.length = countOf(object.Get("length"), kMaxRows, "a column's length");
-  if (column.type.hasOffsets()) {
-    const Span bytes = bytesOf(object.Get("values"));
-    column.values = bytes.data;
-    column.bytes = std::min(bytes.size, kMaxRows);
-    column.offsets =
-        static_cast<const int32_t*>(bufferOf(object.Get("offsets"), Element::Int32, column.length + 1, "offsets"));
-  } else {
-    column.values =
-        bufferOf(object.Get("values"), column.type.element(), column.type.elementsFor(column.length), "values");
-  }
-  if (const Napi::Value validity = object.Get("validity"); !validity.IsUndefined()) {
-    column.validity =
-        static_cast<const uint8_t*>(bufferOf(validity, Element::Uint8, (column.length + 7) / 8, "validity bits"));
-  }
+  const Type type = typeOf(object.Get("type"));
+  const Napi::Value validity = object.Get("validity");
+  Column column =
+      checkedColumn(type, countOf(object.Get("length"), kMaxRows, "a column's length"),
+                    typedArray(object.Get("values"), type.element(), "values"),
+                    type.hasOffsets() ? typedArray(object.Get("offsets"), Element::Int32, "offsets") : Block{},
+                    validity.IsUndefined() ? Block{} : typedArray(validity, Element::Uint8, "validity bits"));
   // A dictionary is a column, or just its length where only the codes matter.
   const Napi::Value dictionary = object.Get("dictionary");
   if (dictionary.IsUndefined()) return column;
-  require(!isDictionary && column.type.isInteger(), "only integer codes can have a dictionary", Fault::Type);
-  column.coded = true;
-  if (!dictionary.IsNumber()) {
-    const Column entries = columnAt(dictionary, true);
-    column.dictionary = dictionaries_.emplace_back(std::make_unique<Column>(entries)).get();
+  require(!isDictionary, "a dictionary cannot have a dictionary", Fault::Type);
+  if (dictionary.IsNumber()) {
+    setCodes(column, countOf(dictionary, kMaxRows, "a code count"), nullptr);
+  } else {
+    const Column* entries = dictionaries_.emplace_back(std::make_unique<Column>(columnAt(dictionary, true))).get();
+    setCodes(column, entries->length, entries);
   }
-  column.codeCount =
-      column.dictionary != nullptr ? column.dictionary->length : countOf(dictionary, kMaxRows, "a code count");
   return column;
 }
 

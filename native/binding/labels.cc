@@ -25,7 +25,9 @@ size_t freeSlot(const Call& call) {
   size_t& cursor = call.instance().sweepCursor;
   size_t slot = tables.size();
   for (size_t step = 0; step < std::min(tables.size(), kSweptAtOnce); step++) {
+    const Napi::HandleScope scope(call.env());  // Looking at an owner keeps it alive until the scope ends.
     cursor = (cursor + 1) % tables.size();
+
     if (tables[cursor].table && !tables[cursor].owner.Value().IsEmpty()) continue;
     release(call.env(), tables[cursor]);
     slot = cursor;

@@ -121,9 +121,14 @@ void KeyTable::findByDictionary(const Settings& settings, const Column& probe, c
   });
 }
 
+Columns withoutDictionaries(Columns columns) {
+  for (Column& column : columns) column.dictionary = nullptr;
+  return columns;
+}
+
 KeyTable buildTable(const Settings& settings, const Columns& columns, bool missingMatches, BuildOutput output) {
-  Columns codes;
-  for (const Column& column : columns) codes.push_back(column.withoutDictionary());
+  const Columns codes = withoutDictionaries(columns);
+
   return {settings, KeyLayout::plan(settings, codes, missingMatches), codes, 0, output};
 }
 

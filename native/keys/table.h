@@ -45,6 +45,8 @@ class KeyTable {
   size_t repeats_ = 0;
 };
 
+Columns withoutDictionaries(Columns columns);
+
 // Builds a table of the columns' own rows, taking categories by their codes.
 KeyTable buildTable(const Settings& settings, const Columns& columns, bool missingMatches, BuildOutput output = {});
 

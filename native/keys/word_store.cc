@@ -1,37 +1,15 @@
 // For keys that pack into one word, which the buckets hold whole.
 #include "keys/buckets.h"
 #include "keys/store.h"
-#include "platform/simd.h"
+#include "keys/word_hash.h"
 
 namespace hashframe {
 namespace {
 
-// In 32-bit steps, which vectorise on every instruction set. Equal hashes only cost time, as whole keys are compared.
-template <bool Wide>
-struct WordHash {
-  uint64_t seed;
-  uint32_t multiplier;  // zero makes every key collide
-
-  uint32_t operator()(uint64_t word) const {
-    word ^= seed;
-    uint32_t x = static_cast<uint32_t>(word) * 0x9E3779B1;
-    if constexpr (Wide) x = ((x ^ (x >> 15)) + static_cast<uint32_t>(word >> 32)) * 0xC2B2AE3D;
-    x = (x ^ (x >> 16)) * multiplier;
-    return x ^ (x >> 16);
-  }
-
-  void all(SimdLevel level, const uint64_t* words, size_t count, uint32_t* hashes) const {
-    dispatch(level, [=, hash = *this](auto) {
-      for (size_t i = 0; i < count; i++) hashes[i] = hash(words[i]);
-    });
-  }
-};
-
 template <class Bucket>
 class WordStore final : public KeyStore {
  public:
-  WordStore(const Settings& settings, size_t rows, size_t partitions)
-      : hash_{processSeed(), settings.collide ? 0 : 0x85EBCA77}, parts_(partitions) {
+  WordStore(const Settings& settings, size_t rows, size_t partitions) : hash_(settings), parts_(partitions) {
     for (Buckets<Bucket>& part : parts_) part.start(settings, rows / partitions + 1);
   }
 
