@@ -1,0 +1,1 @@
+require('./job.cjs')(require('hashframe'), require('hashframe/bigquery').bigQuerySchema);

@@ -1,0 +1,97 @@
+const { spawnSync } = require('node:child_process');
+const fs = require('node:fs');
+const { MAIN, ROOT, runScript, scratchFolder } = require('../support/files.cjs');
+
+const folder = scratchFolder();
+const MB = 2 ** 20;
+const PEAK = `1024 * /VmHWM:\\s*(\\d+)/.exec(require('node:fs').readFileSync('/proc/self/status', 'utf8'))[1]`;
+
+function peakOfCommand(args) {
+  const report = folder.write('peak.cjs', `process.on('exit', () => console.log(${PEAK}))`);
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ['--require', report, MAIN, ...args, '-o', '/dev/null'],
+    { cwd: folder.root, encoding: 'utf8' },
+  );
+  expect({ status, stderr }).toMatchObject({ status: 0 });
+  return Number(stdout);
+}
+
+function writeRows(name, megabytes, distinct) {
+  const file = fs.openSync(folder.path(name), 'w');
+  fs.writeSync(file, 'k,n,text\n');
+  const block = Array.from(
+    { length: 10_000 },
+    (_, row) => `#-${row},${row},${'some text to carry along '.repeat(3)}\n`,
+  ).join('');
+  for (let turn = 0; turn * block.length < megabytes * MB; turn++)
+    fs.writeSync(file, block.replaceAll('#', distinct ? turn : 0));
+  fs.closeSync(file);
+  return name;
+}
+
+(process.platform === 'linux' ? describe : describe.skip)('memory', () => {
+  test('building and dropping a 50 MB index 200 times stays flat', () => {
+    const { stdout } = runScript(`
+      const labels = Float64Array.from({ length: 1.6e6 }, (_, i) => Math.imul(i, 2654435761) / 7);
+      const peaks = [];
+      let bytes;
+      for (let turn = 1; turn <= 200; turn++) {
+        const index = hashframe.Index.from(labels);
+        index.getLoc(labels[5]);
+        bytes = index.memoryUsage();
+        if (turn === 20 || turn === 200) peaks.push(${PEAK});
+      }
+      console.log(JSON.stringify([bytes, ...peaks]));`);
+    const [bytes, early, late] = JSON.parse(stdout);
+    expect(bytes).toBeGreaterThan(50e6);
+    expect(late - early).toBeLessThan(3 * bytes);
+  });
+
+  test('under ulimit -v a failed allocation is a LimitError, and the process goes on', () => {
+    const code = `
+      const { argsort, digestRows, joinIndexers, unique } = require('hashframe');
+      const [some, many] = [new Int8Array(3e4), new Int8Array(3e8)];
+      for (const call of [() => joinIndexers(some, some), () => argsort(many), () => digestRows(many.subarray(0, 3e7))]) try { call(); } catch (error) { console.log(error.name); }
+      console.log(unique([1, 1]).length);`;
+    const { stdout } = spawnSync('bash', ['-c', 'ulimit -v 2000000; "$0" -e "$1"', process.execPath, code], {
+      cwd: ROOT,
+      encoding: 'utf8',
+    });
+    expect(stdout).toBe('LimitError\nLimitError\nLimitError\n1\n');
+  });
+
+  test('three SHA-256 keys over 250,000 rows fit a Lambda of 128 MB', () => {
+    const { stdout } = runScript(
+      `const ids = Int32Array.from({ length: 250000 }, (_, i) => i);
+      const text = hashframe.Column.from(ids).cast('string');
+      let table = hashframe.Table.from({ id: ids, email: text, name: text, total: Float64Array.from(ids) });
+      for (const columns of [['id'], ['email', 'name'], ['id', 'email', 'name', 'total']]) table = table.withColumn(columns.join('+') + ' key', hashframe.digestRows(table, { columns, separator: ':' }));
+      console.log(JSON.stringify([hashframe.runtimeInfo(), table.columnNames.length, ${PEAK}]));`,
+      { env: { AWS_LAMBDA_FUNCTION_MEMORY_SIZE: '128' } },
+    );
+    const [info, columns, peak] = JSON.parse(stdout);
+    expect([info.threads, info.memoryLimit, columns]).toEqual([1, 128 * MB, 7]);
+    expect(peak).toBeLessThan(128 * MB);
+  });
+
+  test('the streaming commands take under 200 MB for a file of twice that', () => {
+    const file = writeRows('in.csv', 400, false);
+    folder.write('few.csv', 'k,v\n0-7,x\n');
+    const commands = [
+      ['hash', file],
+      ['filter', file, '--match', 'keys.csv', '--invert'],
+      ['join', file, 'few.csv', '--on', 'k', '--how', 'left'],
+      ['dedupe', file],
+    ];
+    folder.write('keys.csv', 'k\n0-7\n');
+    for (const args of commands) expect([args[0], peakOfCommand(args) < 200e6]).toEqual([args[0], true]);
+  });
+
+  test('a join of five times its memory limit peaks under the limit plus 100 MB', () => {
+    const file = writeRows('in.csv', 320, true);
+    expect(peakOfCommand(['join', file, file, '--on', 'k', '--memory-limit', '128MB', '--temp-dir', '.'])).toBeLessThan(
+      228 * MB,
+    );
+  });
+});

@@ -1,0 +1,65 @@
+const { spawnSync } = require('node:child_process');
+const hashframe = require('hashframe');
+const { ROOT, runScript } = require('../support/files.cjs');
+const { withSettings } = require('../support/settings.cjs');
+
+// Programs are written against these names, so the lists may only grow.
+const EXPORTS = {
+  hashframe: `CategoricalDtype CategoricalIndex Column DatetimeIndex DuplicateLabelError Index InputError KeyError LimitError MergeError MultiIndex
+    NotSortedError PeriodIndex RangeIndex Table TimedeltaIndex all argsort between byLevel configure dateRange dedupeFile diffFiles digestRows
+    digestRowsAsync duplicated duplicatedAsync factorize fingerprint flatten groupRows hashRows hashRowsAsync hashValues isin joinFiles joinIndexers
+    joinIndexersAsync matchRows matchRowsAsync periodRange readBatches readTable runtimeInfo timedeltaRange unflatten unique valueCounts withRowHash writeTable`,
+  'hashframe/bigquery': 'LoadError bigQuerySchema loadToBigQuery writeBigQueryRows',
+  'hashframe/distributed': 'partitionInput processPartition readResult runJob startWorker writeManifest',
+};
+
+const MEMBERS = {
+  Column: 'cast dtype get nullCount take toArray',
+  CategoricalDtype: 'equals toString',
+  Table: `at column columnNames diff diffAsync drop dropDuplicates dropDuplicatesAsync filter filterMatching filterMatchingAsync iat iloc index join loc merge
+    mergeAsof mergeAsync reindex rename resetIndex select setIndex sortBy sortIndex take toArrow toRecords withColumn withIndex`,
+  Index: `append delete difference dispose drop dtype equals get getIndexer getIndexerNonUnique getLoc getLocs has insert intersection isMonotonicDecreasing
+    isMonotonicIncreasing isUnique join memoryUsage name names reindex rename slice sliceLocs sortValues symmetricDifference take toArray toColumn union unique`,
+  MultiIndex: 'codes dropLevel getLevelValues levels removeUnusedLevels reorderLevels',
+  DatetimeIndex: 'timeZone toPeriod',
+  PeriodIndex: 'freq',
+  CategoricalIndex: 'categories ordered',
+};
+
+const words = (text) => text.split(/\s+/);
+
+test.each(Object.entries(EXPORTS))('%s exports the same names to require and import', (name, listed) => {
+  expect(Object.keys(require(name)).sort()).toEqual(words(listed));
+  const code = `import { ${words(listed)} } from '${name}'; console.log([${words(listed)}].includes(undefined))`;
+  expect(spawnSync(process.execPath, ['--input-type=module', '-e', code], { cwd: ROOT, encoding: 'utf8' }).stdout).toBe(
+    'false\n',
+  );
+});
+
+test.each(Object.entries(MEMBERS))('%s keeps its members', (name, listed) => {
+  expect(Object.getOwnPropertyNames(hashframe[name].prototype)).toEqual(expect.arrayContaining(words(listed)));
+});
+
+test('settings can be forced by a call or a variable, and are reported', () => {
+  expect(withSettings({ threads: 3, simd: 'scalar', strategy: 'hash' }, hashframe.runtimeInfo)).toMatchObject({
+    threads: 3,
+    simd: 'scalar',
+    shaInstructions: false,
+    strategy: 'hash',
+  });
+  expect(hashframe.runtimeInfo().simd).toBe(hashframe.runtimeInfo().simdLevels.at(-1));
+  const env = { HASHFRAME_THREADS: '7', HASHFRAME_SIMD: 'scalar', HASHFRAME_HUGE_PAGES: '0' };
+  expect(JSON.parse(runScript('console.log(JSON.stringify(hashframe.runtimeInfo()))', { env }).stdout)).toMatchObject({
+    threads: 7,
+    simd: 'scalar',
+    hugePages: false,
+  });
+  expect(runScript('', { env: { HASHFRAME_SIMD: 'mmx' } }).stderr).toContain('HASHFRAME_SIMD: simd must be one of');
+  expect(() => hashframe.configure({ threads: 0 })).toThrow(RangeError);
+});
+
+test('a failed load names the platform and the remedy', () => {
+  const { stderr } = runScript('', { env: { HASHFRAME_ADDON: 'no-such-file.node' } });
+  expect(stderr).toContain(`on ${process.platform}-${process.arch}`);
+  expect(stderr).toContain('npm rebuild hashframe');
+});
