@@ -1,0 +1,28 @@
+'use strict';
+
+const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
+const millis = (value) =>
+  value >= 100 ? Math.round(value).toLocaleString('en-US') : value.toPrecision(value >= 10 ? 3 : 2);
+const times = (ratio) => `${ratio >= 10 ? Math.round(ratio) : ratio.toFixed(1)}×`;
+const megabytes = (bytes) => Math.round(bytes / 2 ** 20).toLocaleString('en-US');
+
+/** Our medians, and how many times faster they are than the fastest peer's. */
+function compare({ engines: { hashframe, ...peers } }) {
+  const [ours, plain] = [median(hashframe.times), median(hashframe.withoutHugePages)];
+  const best = Math.min(...Object.values(peers).map((peer) => (peer.times ? median(peer.times) : Infinity)));
+  return { ours, plain, ratio: best / ours, plainRatio: best / plain };
+}
+
+function describeRow(row) {
+  const { ratio, plain, plainRatio } = compare(row);
+  const engines = Object.entries(row.engines).map(([name, { times: runs, peak, failure, bytesPerRow }]) => {
+    const size = bytesPerRow ? `${bytesPerRow.toFixed(1)} bytes a row` : `${megabytes(peak)} MB`;
+    return `${name} ${failure ?? `${millis(median(runs))} ms (${size})`}`;
+  });
+  const verdict = Number.isFinite(ratio)
+    ? `${times(ratio)}${row.target ? ` of ${row.target}×` : ''}; without huge pages ${times(plainRatio)}`
+    : 'without huge pages';
+  return `${row.title} [scale ${row.scale}, threads ${row.threads}]: ${verdict}, ${millis(plain)} ms\n    ${engines.join(', ')}`;
+}
+
+module.exports = { compare, describeRow, median, megabytes, millis, times };
