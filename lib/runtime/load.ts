@@ -1,11 +1,11 @@
-import { join } from 'node:path';
 import type { Addon } from '../../typings/addon';
+import { PACKAGE_ROOT } from '../root';
 
 /** Loads the binary that HASHFRAME_ADDON names, or else a local build, or else the prebuild for this platform. */
 export function loadAddon(): Addon {
   try {
     const path = process.env.HASHFRAME_ADDON;
-    if (!path) return (require('node-gyp-build') as (root: string) => Addon)(join(__dirname, '..', '..'));
+    if (!path) return (require('node-gyp-build') as (root: string) => Addon)(PACKAGE_ROOT);
     const loaded = { exports: {} };
     process.dlopen(loaded, path);
     return loaded.exports as Addon;

@@ -2,6 +2,7 @@
 
 #include "column/encoding.h"
 #include "column/read.h"
+#include "hash/short_rows.h"
 #include "platform/error.h"
 
 namespace hashframe {
@@ -68,7 +69,10 @@ void countFields(const RowBuffer& rows, uint8_t** cursors, const uint8_t* missin
 }  // namespace
 
 RowEncoder::RowEncoder(const Settings& settings, Columns columns, std::vector<Span> names)
-    : columns_(std::move(columns)), names_(std::move(names)), buffer_(settings) {
+    : columns_(std::move(columns)),
+      names_(std::move(names)),
+      buffer_(settings),
+      short_(names_.empty() && mayHaveShortRows(columns_)) {
   require(names_.empty() || names_.size() == columns_.size(), "each column needs a name");
   const auto wide =
       std::count_if(columns_.begin(), columns_.end(), [](const Column& c) { return !c.valueType().isWord(); });
@@ -76,6 +80,9 @@ RowEncoder::RowEncoder(const Settings& settings, Columns columns, std::vector<Sp
 }
 
 const RowBuffer& RowEncoder::write(Rows rows) {
+  short_ = short_ && encodeShortRows(columns_, rows, buffer_);
+  if (short_) return buffer_;
+
   buffer_.start(rows.count);
   Span* spans = spans_.data();
   for (const Column& column : columns_) {

@@ -27,6 +27,7 @@ class RowEncoder final : public RowWriter {
   std::vector<Span> names_;
   Buffer<Span> spans_;
   RowBuffer buffer_;
+  bool short_;  // until a batch shows otherwise
 };
 
 struct TextFormat {

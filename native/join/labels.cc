@@ -13,10 +13,12 @@ Joined allocatePairs(const Context& context, uint64_t rows) {
 
 }  // namespace
 
-LabelTable::LabelTable(const Settings& settings, const Columns& labels, bool missingMatches,
-                       const Buffer<int32_t>& leaders)
-    : keys_(buildTable(settings, labels, missingMatches, {leaders.data(), nullptr})) {
-  if (!keys_.isUnique()) partners_.emplace(settings, leaders, leaders.size());
+LabelTable::LabelTable(const Settings& settings, const Columns& labels, bool missingMatches)
+    : keys_(buildTable(settings, labels, missingMatches)) {
+  if (keys_.isUnique()) return;
+  const Buffer<int32_t> leaders(settings, labels[0].length);
+  keys_.find(settings, withoutDictionaries(labels), storeInto(leaders.data()));
+  partners_.emplace(settings, leaders, leaders.size());
 }
 
 int32_t LabelTable::findOne(const Settings& settings, const Value* label, size_t count) const {

@@ -16,8 +16,7 @@ constexpr int32_t kRepeated = -2;
 // A join's build side, kept: the table, and each label's rows if any label repeats.
 class LabelTable {
  public:
-  LabelTable(const Settings& settings, const Columns& labels, bool missingMatches)
-      : LabelTable(settings, labels, missingMatches, {settings, labels[0].length}) {}
+  LabelTable(const Settings& settings, const Columns& labels, bool missingMatches);
 
   const KeyTable& keys() const { return keys_; }
   size_t bytes() const { return keys_.bytes() + (partners_ ? partners_->bytes() : 0); }
@@ -27,8 +26,6 @@ class LabelTable {
   Joined findAll(const Context& context, const Columns& probe, size_t maxRows) const;
 
  private:
-  LabelTable(const Settings& settings, const Columns& labels, bool missingMatches, const Buffer<int32_t>& leaders);
-
   KeyTable keys_;
   std::optional<Partners> partners_;
 };

@@ -1,4 +1,6 @@
 // For keys of a small range: the packed word is the address.
+#include <atomic>
+
 #include "keys/store.h"
 
 namespace hashframe {
@@ -45,6 +47,44 @@ class DirectStore final : public KeyStore {
     for (size_t i = 0, count = keys.rows.count; i < count; i++) read(i);
   }
 
+  // Threads split the rows here, not the slots, so each key is packed once. Two of them may miss each other's claim
+  // on a slot, which the count at the end shows.
+  bool fillWithDistinct(const Settings& settings, const KeyLayout& layout, const Columns& build, int32_t* leaders) {
+    auto* slots = reinterpret_cast<std::atomic<uint32_t>*>(slots_.data());
+    std::atomic<bool> repeats{false};
+    const auto claim = [&](Rows chunk) {
+      uint64_t claimed = 0;
+      if (repeats) return claimed;
+      KeyReader reader(settings, layout, build);
+      forBatches(chunk, [&](Rows rows) {
+        const KeyBatch keys = reader.readWords(rows);
+        const auto slotOf = [slots, words = keys.words, last = uint64_t{slots_.size()} - 1](size_t i) {
+          return slots + std::min(words[i], last);
+        };
+        uint32_t held = 0;
+        size_t absent = 0;
+        pipelined(rows.count, slotOf, [&, flags = keys.absent](size_t i) {
+          if (flags != nullptr && flags[i] != 0) return void(absent++);
+          held |= slotOf(i)->load(std::memory_order_relaxed);
+          slotOf(i)->store(static_cast<uint32_t>(rows.begin + i + 1), std::memory_order_relaxed);
+        });
+        if (held != 0) repeats = true;
+        claimed += rows.count - absent;
+        for (size_t i = 0; leaders != nullptr && i < rows.count; i++) {
+          leaders[rows.begin + i] = absent > 0 && keys.absent[i] != 0 ? -1 : static_cast<int32_t>(rows.begin + i);
+        }
+      });
+      return claimed;
+    };
+    const uint64_t claimed = chunkStarts(settings, build[0].length, claim).back();
+    const auto count = [filled = slots_.data()](Rows rows) {
+      uint32_t used = 0;
+      for (size_t i = rows.begin; i < rows.end(); i++) used += static_cast<uint32_t>(filled[i] != 0);
+      return used;
+    };
+    return !repeats && chunkStarts(settings, slots_.size(), count).back() == claimed;
+  }
+
  private:
   Buffer<uint32_t> slots_;  // a leader plus one, so that fresh memory is an empty table
   size_t partitions_;
@@ -54,6 +94,14 @@ class DirectStore final : public KeyStore {
 
 std::unique_ptr<KeyStore> makeDirectStore(const Settings& settings, uint64_t limit, size_t partitions) {
   return std::make_unique<DirectStore>(settings, limit, partitions);
+}
+
+std::unique_ptr<KeyStore> storeDistinctDirectly(const Settings& settings, const KeyLayout& layout, const Columns& build,
+                                                int32_t* leaders) {
+  if (build[0].length > layout.wordLimits[0] + 1) return nullptr;
+  auto store = std::make_unique<DirectStore>(settings, layout.wordLimits[0], 1);
+  if (!store->fillWithDistinct(settings, layout, build, leaders)) return nullptr;
+  return store;
 }
 
 }  // namespace hashframe

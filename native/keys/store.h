@@ -64,6 +64,9 @@ size_t selectRows(const KeyBatch& keys, uint16_t* selected, Mine mine) {
 }
 
 std::unique_ptr<KeyStore> makeDirectStore(const Settings& settings, uint64_t limit, size_t partitions);
+// A filled direct store, or null if a key repeats. `leaders` may be null.
+std::unique_ptr<KeyStore> storeDistinctDirectly(const Settings& settings, const KeyLayout& layout, const Columns& build,
+                                                int32_t* leaders);
 std::unique_ptr<KeyStore> makeWordStore(const Settings& settings, uint64_t limit, size_t rows, size_t partitions);
 std::unique_ptr<KeyStore> makeBytesStore(const Settings& settings, size_t rows, size_t partitions);
 

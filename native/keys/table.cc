@@ -33,6 +33,12 @@ Strategy chooseStore(const Settings& settings, const KeyLayout& layout, size_t b
 KeyTable::KeyTable(const Settings& settings, KeyLayout layout, const Columns& build, size_t probeRows,
                    BuildOutput output)
     : layout_(std::move(layout)), strategy_(chooseStore(settings, layout_, build[0].length, probeRows)) {
+  // The keys of an index, or of a join's smaller side, are mostly distinct. Only a dedupe asks for `firsts`.
+  if (strategy_ == Strategy::Direct && output.firsts == nullptr && threadsFor(settings, build[0].length) > 1) {
+    store_ = storeDistinctDirectly(settings, layout_, build, output.leaders);
+    if (store_) return;
+  }
+
   const size_t rows = build[0].length;
   const size_t partitions = size_t{1} << (bitWidth(std::min(threadsFor(settings, rows), kMostPartitions)) - 1);
   if (strategy_ == Strategy::Direct) {
