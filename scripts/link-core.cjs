@@ -33,7 +33,7 @@ function body(file) {
     const target = resolve(file, name);
     return `${core.has(target) ? 'linked' : 'require'}(${from(dist, target)})`;
   });
-  return `${from(dist, file)}: (function (own) {\n${code.replace(/(?<![\w.'"])exports(?=[.,])/g, 'own')}}),`;
+  return `${from(dist, file)}: (function (own) {\n${code.replace(/\bexports(?=[.,])/g, 'own')}}),`;
 }
 
 const bodies = (second) =>

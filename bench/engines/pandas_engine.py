@@ -43,7 +43,7 @@ def status(field):
 
 left, right = ([load(table) for table in job["tables"]] + [None, None])[:2]
 hash_rows = (None, lambda _: pd.util.hash_pandas_object(left, index=False))
-before, run = {
+operations = {
     "digest": (None, digest),
     "hash": hash_rows,
     "hashPandas": hash_rows,
@@ -53,7 +53,11 @@ before, run = {
     "firstLookup": (product, lambda index: [index.get_loc((999, 19, "Z"))]),
     "warmLookups": (warm, lambda given: [given[0].get_loc(key) for key in given[1]]),
     "allLookups": (lambda: (product(), product()[SHUFFLE]), lambda given: given[0].get_indexer(given[1])),
-}[job["op"]]
+}
+if job["op"] not in operations:
+    print("{}")
+    sys.exit()
+before, run = operations[job["op"]]
 
 report = {"times": [], "version": pd.__version__, "columns": []}
 with open("/proc/self/clear_refs", "w", encoding="ascii") as refs:

@@ -13,6 +13,12 @@ uint8_t* encodeNumber(uint8_t* to, const Value& value) {
   return to + (value.tag == Tag::Missing ? 1 : 9);
 }
 
+// For doubles from 1 up to 2^52: shifting out the whole part costs far less than converting there and back.
+bool hasFraction(uint64_t bits) {
+  const uint64_t exponent = ((bits >> 52) & 0x7FF) - 1023;
+  return exponent < 52 && bits << (12 + exponent) != 0;
+}
+
 }  // namespace
 
 bool mayHaveShortRows(const Columns& columns) {
@@ -49,7 +55,8 @@ bool encodeShortRows(const Columns& columns, Rows rows, RowBuffer& buffer) {
       } else if (storage == Storage::Int32) {
         to = encodeNumber(to, Value::ofInt(column->as<int32_t>()[row]));
       } else if (storage == Storage::Float64) {
-        to = encodeNumber(to, Value::ofDouble(column->as<double>()[row]));
+        const auto bits = load<uint64_t>(column->as<uint8_t>() + 8 * row);
+        to = encodeNumber(to, hasFraction(bits) ? Value{Tag::Float, bits} : Value::ofDouble(bitCast<double>(bits)));
       } else if (storage == Storage::Datetime) {
         to = encodeWordCell(to, Value::ofTicks(Tag::Datetime, column->as<int64_t>()[row], column->type.scale));
       } else {

@@ -76,7 +76,11 @@ bool findLeaders(const Settings& settings, const Columns& columns, bool missingM
   const Columns keys = withoutDictionaries(columns);
   KeyLayout layout = KeyLayout::plan(settings, keys, missingMatches);
   const bool mayMerge = settings.strategy == Strategy::Auto || settings.strategy == Strategy::Merge;
-  if (!mayMerge || !layout.isOneWord() || !flagSortedRuns(settings, layout, keys, output.firsts)) {
+  const auto constant = [](const Digit& digit) { return digit.span == 0 && digit.hasValues != digit.hasMissing; };
+  if (mayMerge && missingMatches && layout.isOneWord() &&
+      std::all_of(layout.digits.begin(), layout.digits.end(), constant)) {
+    output.firsts[0] = 1;
+  } else if (!mayMerge || !layout.isOneWord() || !flagSortedRuns(settings, layout, keys, output.firsts)) {
     return KeyTable(settings, std::move(layout), keys, 0, output).isUnique();
   }
   for (size_t row = 0, leader = 0; output.leaders != nullptr && row < keys[0].length; row++) {

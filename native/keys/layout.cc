@@ -55,6 +55,7 @@ Range scanChunk(const Settings& settings, const WordForm& form, const Column& co
   forBatches(chunk, [&](Rows rows) {
     uint8_t missing[kBatch];
     const bool anyMissing = readMissing(column, rows, missing);
+    if (anyMissing && std::memchr(missing, 0, rows.count) == nullptr) return void(range.missing = true);
     if (integers && !anyMissing) {
       return visitElements(column.type.element(), column.values, [&](auto* values) {
         scanIntegers(settings.simd, values + rows.begin, rows.count, form, range);
@@ -82,7 +83,8 @@ Digit measure(const Settings& settings, const WordForm& form, const Column& colu
   Digit digit;
   digit.form = form;
   digit.hasMissing = range.missing;
-  if (range.min > range.max) return digit;
+  digit.hasValues = range.min <= range.max;
+  if (!digit.hasValues) return digit;
   const uint64_t varying = range.anyOnes & range.anyZeros;
   digit.min = range.min;
   digit.shift = varying == 0 ? 0 : trailingZeros(varying);

@@ -11,9 +11,10 @@ struct Digit {
   size_t column = 0;
   WordForm form;
   uint64_t min = 0;
-  unsigned shift = 0;       // low bits that are the same in every row
-  uint64_t span = 0;        // the highest digit of a present value
-  uint64_t ofMissing = 0;   // the digit of a missing value
+  unsigned shift = 0;      // low bits that are the same in every row
+  uint64_t span = 0;       // the highest digit of a present value
+  uint64_t ofMissing = 0;  // the digit of a missing value
+  bool hasValues = false;
   bool hasMissing = false;  // if not, a missing value matches nothing
   bool descending = false;
   bool onlyFlag = false;  // 1 for missing, else 0: goes before a column that needs all 64 bits for its values
