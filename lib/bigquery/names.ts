@@ -11,7 +11,10 @@ function spell(character: string): string {
 
 /** A name that BigQuery takes. It depends on nothing but the given one, so a column never moves between loads. */
 export function fieldName(name: string): string {
-  const plain = name.replace(/\W/gu, spell).replace(/^(?=\d|$)/, '_');
+  const plain = name
+    .trim()
+    .replace(/\W/gu, spell)
+    .replace(/^(?=\d|$)/, '_');
   const allowed = RESERVED.test(plain) ? `f${plain}` : plain;
   if (allowed.length <= MAX_NAME) return allowed;
   return `${allowed.slice(0, MAX_NAME - 17)}_${createHash('sha256').update(name).digest('hex').slice(0, 16)}`;

@@ -51,7 +51,7 @@ export function withCommonFlags(command: Command, examples: readonly string[]): 
     .option('--encoding <name>', 'by default UTF-8, UTF-16 or Windows-1252, as detected')
     .option('--skip-lines <n>', 'lines above the header; by default a title is detected', wholeNumber(0))
     .option('--no-header', 'the first row is data')
-    .option('--null-text <text,...>', 'CSV texts that mean missing, such as NA', list)
+    .option('--null-text <text,...>', 'texts that mean missing, such as NA', list)
     .option('--keep-blank-rows', 'keep CSV rows of nothing but delimiters')
     .addOption(choice('--decimal <mark>', 'the decimal mark in typed columns', ['.', ',']))
     .addOption(choice('--date-order <order>', 'how typed columns read 03/04/2025', ['dmy', 'mdy']))

@@ -149,7 +149,7 @@ export class Input {
         options.signal,
       )) {
         if (format === 'arrow') pick(batch.frame.names);
-        yield batch;
+        yield this.#typing.prepare(batch);
       }
       return;
     }

@@ -47,7 +47,7 @@ export interface ReadOptions {
   skipLines?: number;
   /** False if the first row is data. The columns are then `column_1`, `column_2` and so on. */
   header?: boolean;
-  /** Texts that mean missing in CSV, such as 'NA'. */
+  /** Texts that mean missing, such as 'NA'. */
   nullText?: string | readonly string[];
   /** Keeps CSV rows of nothing but delimiters, as rows of missing cells. */
   keepBlankRows?: boolean;

@@ -11,7 +11,7 @@ import { count, show } from '../messages';
 import { addon } from '../runtime/addon';
 import { UTC } from '../time/zone';
 import type { Batch, Reading } from './batch';
-import { hasKind, jsonCells, jsonDtype } from './json/columns';
+import { hasKind, jsonCells, jsonDtype, withNulls } from './json/columns';
 import { MAX_COLUMNS } from './limits';
 import { resolveNames, spelledAs } from './names';
 import { type Choice, type Refuse, TypedColumn } from './typed-column';
@@ -52,7 +52,7 @@ export class Typing {
     const { format, options } = reading;
     this.#json = format === 'json' || format === 'jsonl';
     this.#csv = format === 'csv' || format === 'tsv';
-    this.#nullTexts = this.#csv && options.nullText ? fromValues(options.nullText) : undefined;
+    this.#nullTexts = options.nullText ? fromValues(options.nullText) : undefined;
   }
 
   /** Whether every row must be observed before the first is converted. */
@@ -95,13 +95,18 @@ export class Typing {
     const texts = this.#nullTexts;
     if (!texts) return batch;
     const blank = (data: Data): Data => {
+      if (data.dtype !== STRING) return data;
       const kept = addon.flaggedRows(
         addon.flagPresent(addon.lookUp([buffersOf(texts)], [buffersOf(data)], false)),
         false,
       );
       return kept.length === data.length ? data : take(data, addon.mapIds(addon.locateIds(kept, data.length), kept));
     };
-    return { ...batch, frame: { ...batch.frame, columns: batch.frame.columns.map(blank) } };
+    const columns = batch.frame.columns.map(blank);
+    const json = batch.json?.map((kinds, i) =>
+      columns[i] === batch.frame.columns[i] ? kinds : withNulls(kinds, columns[i]),
+    );
+    return { ...batch, json, frame: { ...batch.frame, columns } };
   }
 
   observe({ frame, json, delimiter }: Batch): void {

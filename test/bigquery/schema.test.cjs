@@ -53,6 +53,7 @@ test('each name is mended by itself alone', () => {
   expect(mended.slice(0, 5)).toEqual(['at__city', '_2024', 'f_PARTITIONTIME', 'gr_uf6_udfe', '_']);
   expect(mended.slice(5).map((name) => name.length)).toEqual([300, 300]);
   expect(names.map((name) => bigQuerySchema(new Map([[name, [1]]]))[0].name)).toEqual(mended);
+  expect(bigQuerySchema({ ' id ': [1] })[0].name).toBe('id');
   expect(() => bigQuerySchema({ id: [1], ID: [2] })).toThrow(/'id' and 'ID'/);
 });
 

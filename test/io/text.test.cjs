@@ -163,3 +163,8 @@ test('the CSV scanner finds the same cells wherever chunks and threads cut the t
     },
   );
 });
+
+test('nullText holds in JSON too, and leaves the other cells their type', async () => {
+  const column = (await readTable(Buffer.from('{"x":"n/a"}\n{"x":1.5}\n{}\n'), { nullText: 'n/a' })).column('x');
+  expect([column.dtype, column.toArray()]).toEqual(['float64', [null, 1.5, null]]);
+});

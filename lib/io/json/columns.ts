@@ -2,6 +2,8 @@
 import { JsonKind } from '../../../typings/addon';
 import { type Data, mixed } from '../../column/data';
 import { ANY, BOOL, type DType, FLOAT64, INT, STRING } from '../../column/dtype';
+import { toValues } from '../../column/to-values';
+import type { JsonKinds } from '../batch';
 import { mapValues } from '../cell-text';
 import { exactNumber, parseJson } from './text';
 
@@ -30,4 +32,11 @@ export function jsonCells(text: Data, kinds: Uint8Array): Data {
         : Number(value);
   };
   return mapValues(text, (value, row) => cell(value as string, kinds[row]), mixed);
+}
+
+/** The kinds of a column in which more cells have become missing. */
+export function withNulls({ kinds }: JsonKinds, text: Data): JsonKinds {
+  const cells = toValues(text);
+  const mended = kinds.map((kind, row) => (cells[row] === null ? Math.min(kind, JsonKind.Null) : kind));
+  return { kinds: mended, seen: mended.reduce((seen, kind) => seen | (1 << kind), 0) };
 }

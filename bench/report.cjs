@@ -1,0 +1,73 @@
+// Turns what `run.cjs --save` wrote into the tables and the chart of docs/performance.md.
+//   node bench/report.cjs FILE
+'use strict';
+const fs = require('node:fs');
+const path = require('node:path');
+const { compare, median, megabytes, millis, times } = require('./figures.cjs');
+
+const DOCS = path.join(__dirname, '..', 'docs');
+const PEERS = { duckdb: 'DuckDB', polars: 'Polars', pandas: 'pandas', arquero: 'Arquero', plain: 'plain JS' };
+const HEADINGS = {
+  core: 'Core workloads',
+  edges: 'Getting data in and out',
+  indexes: 'Indexes',
+  spill: 'Under a memory limit',
+  cliffs: 'Awkward keys, 2M rows',
+  h2o: 'The join shapes of the H2O db-benchmark',
+  flights: 'Real flights',
+  records: 'From plain objects and back',
+};
+
+const line = (cells) => `| ${cells.join(' | ')} |`;
+const cell = (report) =>
+  report?.failure ?? (report ? `${millis(median(report.times))} (${megabytes(report.peak)})` : '');
+
+function table(rows) {
+  const peers = Object.keys(PEERS).filter((peer) => rows.some((row) => row.engines[peer]));
+  const head = ['workload', 'threads', 'hashframe', ...peers.map((peer) => PEERS[peer]), 'ratio', 'small pages', 'aim'];
+  const body = rows.map((row) => {
+    const { ratio, plainRatio } = compare(row);
+    const aim = row.target ? `${row.target}×${ratio < row.target ? ', missed' : ''}` : '';
+    const engines = ['hashframe', ...peers].map((name) => cell(row.engines[name]));
+    return [row.title, row.threads, ...engines, times(ratio), times(plainRatio), aim];
+  });
+  return [head, head.map((_, i) => (i === 0 ? '---' : '--:')), ...body].map(line).join('\n');
+}
+
+function chart(rows) {
+  const [left, width, step] = [270, 420, 34];
+  const scale = width / Math.max(...rows.map((row) => compare(row).ratio));
+  const text = (x, y, words, anchor = 'start') => `<text x="${x}" y="${y}" text-anchor="${anchor}">${words}</text>`;
+  const bar = (y, ratio, colour) =>
+    `<rect x="${left}" y="${y}" width="${Math.round(ratio * scale)}" height="12" fill="${colour}"/>` +
+    text(left + Math.round(ratio * scale) + 5, y + 10, times(ratio));
+  const bars = rows.map((row, i) => {
+    const [{ ratio, plainRatio }, y] = [compare(row), 40 + i * step];
+    return text(left - 8, y + 17, row.title, 'end') + bar(y, ratio, '#1f5fa8') + bar(y + 13, plainRatio, '#9dc0e8');
+  });
+  const height = 45 + rows.length * step;
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="750" height="${height}" font-family="sans-serif" font-size="12">
+<rect width="100%" height="100%" fill="white"/>
+${text(375, 20, 'Times as fast as the fastest peer (the line), with huge pages (dark) and without (light)', 'middle')}
+${bars.join('\n')}
+<path d="M${Math.round(left + scale)} 34V${height - 6}" stroke="black" stroke-dasharray="3"/>
+</svg>
+`;
+}
+
+const saved = fs.readFileSync(process.argv[2], 'utf8').trim().split('\n').map(JSON.parse);
+const rows = [...new Map(saved.map((row) => [`${row.name} ${row.scale} ${row.threads}`, row])).values()];
+const sections = Object.entries(HEADINGS).flatMap(([group, heading]) => {
+  const own = rows.filter((row) => row.group === group);
+  return [...new Set(own.map((row) => row.scale))].map(
+    (scale) =>
+      `### ${heading}${scale === 1 ? '' : `, at ${scale} times the rows`}\n\n${table(own.filter((row) => row.scale === scale))}`,
+  );
+});
+
+const page = path.join(DOCS, 'performance.md');
+const prose = fs.readFileSync(page, 'utf8').split('\n## Figures\n')[0];
+fs.writeFileSync(page, `${prose}\n## Figures\n\n${sections.join('\n\n')}\n`);
+const most = Math.max(...rows.map((row) => row.threads));
+const headline = rows.filter((row) => row.group === 'core' && row.scale === 1 && row.threads === most);
+fs.writeFileSync(path.join(DOCS, 'performance.svg'), chart(headline));
