@@ -17,7 +17,7 @@ bool fitsInteger(const Value& value, const Type& type) {
   if (type.storage == Storage::Int64) return true;
   const int64_t x = value.integer();
   if (type.storage == Storage::SafeInt) return x >= -kMaxSafeInteger && x <= kMaxSafeInteger;
-  const int64_t range = int64_t{1} << (8 * sizeOf(type.element()));
+  const int64_t range = int64_t{1} << (8 * std::min<size_t>(sizeOf(type.element()), 4));
   return type.storage < Storage::Uint8 ? x >= -range / 2 && x < range / 2 : x >= 0 && x < range;
 }
 

@@ -94,6 +94,7 @@ std::string fingerprint(const Settings& settings, const Columns& columns, bool o
   });
   if (!ordered) {
     std::sort(digests.begin(), digests.end(), [](const RowDigest& a, const RowDigest& b) {
+      // NOLINTNEXTLINE(clang-analyzer-cplusplus.Move): it loses track inside std::sort
       return a[0] != b[0] ? swapBytes(a[0]) < swapBytes(b[0]) : swapBytes(a[1]) < swapBytes(b[1]);
     });
   }

@@ -40,7 +40,8 @@ KeyTable::KeyTable(const Settings& settings, KeyLayout layout, const Columns& bu
   }
 
   const size_t rows = build[0].length;
-  const size_t partitions = size_t{1} << (bitWidth(std::min(threadsFor(settings, rows), kMostPartitions)) - 1);
+  size_t partitions = kMostPartitions;
+  while (partitions > threadsFor(settings, rows)) partitions /= 2;
   if (strategy_ == Strategy::Direct) {
     store_ = makeDirectStore(settings, layout_.wordLimits[0], partitions);
   } else if (strategy_ == Strategy::Hash) {
