@@ -7,7 +7,7 @@ export {
   joinIndexersAsync,
   matchRowsAsync,
 } from './async/calls';
-export type { ArrowTable, ArrowVector } from './column/arrow-types';
+export type { ArrowTable, ArrowVector, FlechetteTable } from './column/arrow-types';
 export { CategoricalDtype, type CategoricalOptions, Column, type ColumnLike, type Dtype } from './column/column';
 export type { TableLike } from './column/frame';
 export type { Positions, TakeOptions } from './column/take';

@@ -72,6 +72,14 @@ export interface ArrowTable {
   getChildAt(index: number): ArrowVector | null;
 }
 
+/** A Table of flechette. Its own declarations are left out, as they fail a strict check of libraries. */
+export interface FlechetteTable extends ArrowTable {
+  readonly numCols: number;
+  readonly names: readonly string[];
+  getChild(name: string): ArrowVector | undefined;
+  toArray(): Record<string, unknown>[];
+}
+
 export function isArrowVector(value: unknown): value is ArrowVector {
   const vector = value as Partial<ArrowVector> | null | undefined;
   return typeof vector?.get === 'function' && typeof vector.type?.typeId === 'number' && Array.isArray(vector.data);

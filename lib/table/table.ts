@@ -17,6 +17,7 @@ import {
   toFrame,
 } from '../column/frame';
 import { type Positions, type TakeOptions, toPosition, toPositions } from '../column/take';
+import type { FlechetteTable } from '../column/arrow-types';
 import { toArrow } from '../column/to-arrow';
 import { valueAt } from '../column/to-values';
 import type { Axis } from '../indexes/axis';
@@ -153,7 +154,7 @@ export class Table extends FrameHolder {
   }
 
   /** A flechette table on the same buffers. */
-  toArrow(): ReturnType<typeof toArrow> {
+  toArrow(): FlechetteTable {
     return toArrow(this.frame);
   }
 
