@@ -1,5 +1,5 @@
 // Sends bytes to a stream, or to a file that is replaced only once all of them are written.
-import { createWriteStream } from 'node:fs';
+import { createWriteStream, openSync } from 'node:fs';
 import { chmod, realpath, rename, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { Readable, Writable } from 'node:stream';
@@ -57,9 +57,11 @@ export async function writeBytes(
     if (path === undefined) await send(toWritable(target));
     // With room for a batch, the disk is written while the next one is made.
     else
-      await replaceFile(path, (file, mode) =>
-        send(createWriteStream(file, { mode, flags: file === path ? 'w' : 'wx', highWaterMark: BATCH_BYTES })),
-      );
+      await replaceFile(path, (file, mode) => {
+        // Made at once: an open that is still under way could create the file after a failure had removed it.
+        const fd = file === path ? undefined : openSync(file, 'wx', mode);
+        return send(createWriteStream(file, { fd, highWaterMark: BATCH_BYTES }));
+      });
   } catch (error) {
     throw aboutFile(error, 'write', path ?? 'the output');
   }
