@@ -6,7 +6,7 @@ const CHECK_MILLIS = 2;
 /** Above this, V8's own pace is good enough. */
 const MOST_SLACK = 64 << 20;
 
-let collector: (() => void) | undefined = globalThis.gc;
+let collector: (() => unknown) | undefined = globalThis.gc;
 
 /** The flag only decides what new contexts get, so it is set for just one. */
 function collect(): void {
