@@ -29,7 +29,13 @@ function table(rows) {
     const { ratio, plainRatio } = compare(row);
     const aim = row.target ? `${row.target}×${ratio < row.target ? ', missed' : ''}` : '';
     const engines = ['hashframe', ...peers].map((name) => cell(row.engines[name]));
-    return [row.title, row.threads, ...engines, times(ratio), times(plainRatio), aim];
+    return [
+      row.title,
+      row.threads,
+      ...engines,
+      ...[ratio, plainRatio].map((one) => (Number.isFinite(one) ? times(one) : '')),
+      aim,
+    ];
   });
   return [head, head.map((_, i) => (i === 0 ? '---' : '--:')), ...body].map(line).join('\n');
 }
