@@ -42,10 +42,9 @@ const bodies = (second) =>
     .map(body)
     .join('\n')}\n}`;
 const exported = new Map(importsOf(entry));
-const getters = [...read(entry).matchAll(/return (\w+)\.(\w+);/g)].map(
-  ([, variable, name]) => `lazily('${name}', ${from(dist, exported.get(variable))});`,
-);
-const names = [...read(entry).matchAll(/return \w+\.(\w+);/g)].map(([, name]) => name);
+const reexports = [...read(entry).matchAll(/return (\w+)\.(\w+);/g)];
+const getters = reexports.map(([, variable, name]) => `lazily('${name}', ${from(dist, exported.get(variable))});`);
+const names = reexports.map(([, , name]) => name);
 
 const first = `'use strict';
 const bodies = ${bodies(false)};

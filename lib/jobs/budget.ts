@@ -30,3 +30,9 @@ export async function* chained(first: Frame[], rest: AsyncIterator<Frame>): Asyn
   for (let frame = first.shift(); frame; frame = first.shift()) yield frame;
   for (let next = await rest.next(); !next.done; next = await rest.next()) yield next.value;
 }
+
+/** Cuts positions in `frame` into runs whose rows take about `bytes` bytes. */
+export function* positionsInBatches(positions: Int32Array, frame: Frame, bytes: number): Generator<Int32Array> {
+  const step = Math.ceil((bytes * frame.numRows) / (frameBytes(frame) || 1));
+  for (let from = 0; from < positions.length; from += step) yield positions.subarray(from, from + step);
+}

@@ -1,6 +1,6 @@
 // Compares streamed new rows with held old ones.
 import { fromValues } from '../column/from-values';
-import { type Frame, frameBytes, makeFrame, selectColumns, takeRows } from '../column/frame';
+import { type Frame, makeFrame, selectColumns, takeRows } from '../column/frame';
 import { take } from '../column/take';
 import { MergeError } from '../errors';
 import { requireUnique } from '../ops/duplicates';
@@ -8,6 +8,7 @@ import { KeptTable } from '../ops/kept-table';
 import { keyBuffers, pickKeys, showKey } from '../ops/keys';
 import { addon, allocate } from '../runtime/addon';
 import { changedRows } from '../table/diff';
+import { positionsInBatches } from './budget';
 import { numbersOf, withNumbers } from './numbered';
 import type { Pairer } from './pair-up';
 
@@ -72,9 +73,7 @@ export class Differ implements Pairer {
       }
       const removed = addon.flaggedRows(met, false);
       this.counts.removed += removed.length;
-      const step = Math.ceil((this.batchBytes * held.numRows) / (frameBytes(held) || 1));
-      for (let from = 0; from < removed.length; from += step) {
-        const rows = removed.subarray(from, from + step);
+      for (const rows of positionsInBatches(removed, held, this.batchBytes)) {
         yield this.#emit(held, rows, allocate(Int32Array, rows.length).fill(Change.Removed));
       }
     } finally {

@@ -9,6 +9,7 @@ import { KeptTable } from '../ops/kept-table';
 import { keyBuffers, pickKeys, showKey } from '../ops/keys';
 import { addon, allocate } from '../runtime/addon';
 import { assemble } from '../table/merge';
+import { positionsInBatches } from './budget';
 import { numbersOf, withNumbers, withoutNumbers } from './numbered';
 import type { Pairer } from './pair-up';
 
@@ -145,9 +146,9 @@ export class Joiner implements Pairer {
         : unmatchedRows(table.first(keyBuffers(keys)), met);
       this.held.rows += held.numRows;
       this.held.matched += held.numRows - unmatched.length;
-      const step = Math.ceil((this.batchBytes * held.numRows) / (frameBytes(held) || 1));
-      for (let from = 0; how === 'outer' && model && from < unmatched.length; from += step) {
-        yield this.#emitUnmatched(model, held, unmatched.subarray(from, from + step));
+      if (how === 'outer' && model) {
+        for (const rows of positionsInBatches(unmatched, held, this.batchBytes))
+          yield this.#emitUnmatched(model, held, rows);
       }
     } finally {
       table.release();
