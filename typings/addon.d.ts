@@ -44,6 +44,7 @@ export const enum SimdLevel {
   Scalar,
   Sse2,
   Avx2,
+  Avx512,
   Neon,
 }
 export const enum Strategy {
@@ -216,7 +217,7 @@ export interface JsonScan {
 
 export interface Addon {
   setUp(
-    allocate: (element: Storage, count: number) => TypedArray,
+    allocate: (element: Storage, count: number, zeroed: boolean) => TypedArray,
     makeError: (fault: Fault, message: string) => Error,
   ): void;
   simdLevels(): SimdLevel[];
@@ -227,6 +228,7 @@ export interface Addon {
   newArray(element: Storage, count: number): TypedArray;
   /** Position -1 gives a missing row. */
   take(columns: Columns, positions: Int32Array): NewBuffers[];
+  takeFlagged(columns: Columns, flags: Uint8Array): { rows: number; columns: NewBuffers[] };
   /** The parts share a storage type, and may differ in length. */
   concat(parts: Columns): NewBuffers;
   /** Rows that the type cannot hold come out missing. `failedRow` is the first, or -1. */

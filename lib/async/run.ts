@@ -5,7 +5,7 @@ import { Worker } from 'node:worker_threads';
 import type { TypedArray } from '../../typings/addon';
 import { isObject } from '../arguments';
 import { signal as checkSignal } from '../io/options';
-import { addon, ARRAY_TYPES } from '../runtime/addon';
+import { addon, storageOf } from '../runtime/addon';
 import { runtimeInfo } from '../runtime/settings';
 import { pack, type Sent, type SentError, unpack, unpackError } from './wire';
 import type { Request } from './worker';
@@ -46,10 +46,7 @@ async function copyArguments(
 ): Promise<{ sent: Sent[]; buffers: ArrayBuffer[] }> {
   const copies: [from: TypedArray, to: TypedArray][] = [];
   const carry = <T extends TypedArray>(array: T): T => {
-    const copy = addon.newArray(
-      ARRAY_TYPES.findIndex((Type) => Type.name === array[Symbol.toStringTag]),
-      array.length,
-    );
+    const copy = addon.newArray(storageOf(array), array.length);
     copies.push([array, copy]);
     return copy as T;
   };

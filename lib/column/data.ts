@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 import type { Buffers, NewBuffers, TypedArray } from '../../typings/addon';
 import { LimitError } from '../errors';
-import { addon, ARRAY_TYPES, MAX_ROWS } from '../runtime/addon';
+import { addon, MAX_ROWS, storageOf } from '../runtime/addon';
 import '../runtime/settings';
 import { encodeCells, isMissing } from './cells';
 import { ANY, ARRAY_DTYPES, type DType, UINT8 } from './dtype';
@@ -80,7 +80,7 @@ export function fromTypedArray(array: TypedArray | Uint8ClampedArray): Data {
       values: length === 0 ? new Uint8Array() : new Uint8Array(array.buffer, array.byteOffset, length),
     });
   }
-  const storage = ARRAY_TYPES.findIndex((Type) => Type.name === array[Symbol.toStringTag]);
+  const storage = storageOf(array);
   // Float16Array, which newer versions of Node have.
   if (storage < 0) return fromTypedArray(Float32Array.from(array as Float32Array));
   return plain(ARRAY_DTYPES[storage], length, { values: array });

@@ -2,9 +2,10 @@
 import { entriesOf, isObject, wrongType } from '../arguments';
 import { KeyError } from '../errors';
 import { count, inColumn, show, showSome, suggest } from '../messages';
+import { addon } from '../runtime/addon';
 import { type ArrowTable, isArrowTable } from './arrow-types';
 import { type ColumnLike, isColumnLike, toData } from './column';
-import { type Data, sizeOf } from './data';
+import { buffersOf, type Data, like, sizeOf } from './data';
 import { slice, takeAll } from './take';
 
 export interface Frame {
@@ -100,6 +101,14 @@ export function takeRows(frame: Frame, positions: Int32Array | undefined): Frame
   return positions
     ? { names: frame.names, columns: takeAll(frame.columns, positions), numRows: positions.length }
     : frame;
+}
+
+/** The rows whose flag is set. */
+export function takeFlagged(frame: Frame, flags: Uint8Array): Frame {
+  if (frame.columns.length === 0 || frame.columns.some((data) => data.cells))
+    return takeRows(frame, addon.flaggedRows(flags, true));
+  const { rows, columns } = addon.takeFlagged(frame.columns.map(buffersOf), flags);
+  return { names: frame.names, columns: frame.columns.map((data, i) => like(data, rows, columns[i])), numRows: rows };
 }
 
 export function mapColumns(frame: Frame, change: (data: Data, name: string) => Data, numRows = frame.numRows): Frame {

@@ -25,11 +25,24 @@ export const ARRAY_TYPES: readonly ArrayType<TypedArray>[] = [
   Float64Array,
 ];
 
-/** A zeroed array, or a LimitError. */
-export function allocate<T>(Type: ArrayType<T>, length: number): T {
+/** The array's place in ARRAY_TYPES, or -1. Its name is asked, since it may come from another context. */
+export const storageOf = (array: TypedArray): number =>
+  ARRAY_TYPES.findIndex((Type) => Type.name === array[Symbol.toStringTag]);
+
+/** Each is told the size of every array before it is allocated. */
+export const allocationWatchers = new Set<(bytes: number) => void>();
+
+/** Zeroing smaller arrays costs next to nothing, and larger ones get fresh pages, which are zero already. */
+const worthLeavingDirty = (bytes: number): boolean => bytes >= 1 << 14 && bytes < 1 << 30;
+
+/** An array, or a LimitError. A caller that writes every element may spare it the zeroing. */
+export function allocate<T>(Type: ArrayType<T>, length: number, zeroed = true): T {
   const bytes = length * Type.BYTES_PER_ELEMENT;
+  for (const watcher of allocationWatchers) watcher(bytes);
   try {
-    return new Type(new ArrayBuffer(bytes));
+    return new Type(
+      !zeroed && worthLeavingDirty(bytes) ? Buffer.allocUnsafeSlow(bytes).buffer : new ArrayBuffer(bytes),
+    );
   } catch (cause) {
     throw new LimitError(
       `out of memory for ${count(bytes, 'byte')}; work in smaller batches, or give the process more`,
@@ -48,6 +61,6 @@ const ERRORS = {
 export const addon = loadAddon();
 
 addon.setUp(
-  (element: Storage, length) => allocate(ARRAY_TYPES[element], length),
+  (element: Storage, length, zeroed) => allocate(ARRAY_TYPES[element], length, zeroed),
   (fault, message) => new ERRORS[fault](message),
 );

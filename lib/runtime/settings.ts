@@ -5,7 +5,7 @@ import { addon } from './addon';
 import { availableCores, totalMemory } from './machine';
 
 // Both in the order of their native enums.
-const SIMD_LEVELS = ['scalar', 'sse2', 'avx2', 'neon'] as const;
+const SIMD_LEVELS = ['scalar', 'sse2', 'avx2', 'avx512', 'neon'] as const;
 const STRATEGIES = ['auto', 'direct', 'hash', 'bytes', 'merge'] as const;
 
 export type SimdLevel = (typeof SIMD_LEVELS)[number];

@@ -13,6 +13,7 @@ import {
   selectColumns,
   setColumn,
   type TableLike,
+  takeFlagged,
   takeRows,
   toFrame,
 } from '../column/frame';
@@ -29,7 +30,8 @@ import { inColumn } from '../messages';
 import { orderOf, SORT_OPTIONS, type SortOptions, sortOrder } from '../ops/argsort';
 
 import { pickKeys } from '../ops/keys';
-import { type Conditions, matchRows } from '../ops/match-rows';
+import { type Conditions, flagConditions } from '../ops/match-rows';
+import { addon } from '../runtime/addon';
 import { timeZone } from '../time/zone';
 import { concatAxes, concatFrames } from './concat';
 import { type DedupeOptions, distinctRows } from './dedupe';
@@ -60,10 +62,10 @@ export interface Diff {
 }
 
 /** Holds only the labels, so that the table they came from can be collected. */
-function following(labels: Axis | (() => Axis), positions: Int32Array): () => Axis {
+function following(labels: Axis | (() => Axis), positions: () => Int32Array): () => Axis {
   // Resolving the earlier step now keeps a long run of selections from piling up.
   const axis = typeof labels === 'function' ? labels() : labels;
-  return () => axis.take(positions);
+  return () => axis.take(positions());
 }
 
 /** Named columns of one length. Every method returns a new table, which shares the columns that it leaves as they are. */
@@ -212,7 +214,9 @@ export class Table extends FrameHolder {
 
   /** The rows that meet at least one condition. */
   filterMatching(conditions: Conditions): Table {
-    return this.#rows(matchRows(this, conditions));
+    const flags = flagConditions(this.frame, conditions);
+    const labels = following(this.#labels, () => addon.flaggedRows(flags, true));
+    return new Table(takeFlagged(this.frame, flags), labels, this.isLabelled);
   }
 
   dropDuplicates(options?: DedupeOptions): Table {
@@ -237,7 +241,11 @@ export class Table extends FrameHolder {
   }
 
   #selected({ frame, positions }: Selection): Table {
-    return new Table(frame, following(this.#labels, positions), this.isLabelled);
+    return new Table(
+      frame,
+      following(this.#labels, () => positions),
+      this.isLabelled,
+    );
   }
 
   /** This and the other async methods run on a worker thread, and give what the plain ones give. */

@@ -13,7 +13,8 @@ Napi::Value setUp(Call& call) {
 
 Napi::Value simdLevels(Call& call) {
   std::vector<double> levels;
-  for (const SimdLevel level : {SimdLevel::Scalar, SimdLevel::Sse2, SimdLevel::Avx2, SimdLevel::Neon}) {
+  for (const SimdLevel level :
+       {SimdLevel::Scalar, SimdLevel::Sse2, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon}) {
     if (cpuSupports(level)) levels.push_back(static_cast<int>(level));
   }
   return call.result(levels);

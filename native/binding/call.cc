@@ -18,9 +18,10 @@ Call::Call(const Napi::CallbackInfo& info)
 
 // JavaScript allocates, because there a failure can be caught, and the collector frees the array without an event-loop
 // turn.
-Block Call::allocate(Element element, size_t count) {
+Block Call::allocate(Element element, size_t count, bool zeroed) {
   require(!instance_.allocate.IsEmpty(), "the addon has not been set up");
-  const Napi::Value array = instance_.allocate.Call({result(element), result(count)});
+  const Napi::Value array =
+      instance_.allocate.Call({result(element), result(count), Napi::Boolean::New(env(), zeroed)});
   Block block = typedArray(array, element, "an allocation");
   require(block.count == count, "an allocation has the wrong size");
   block.handle = static_cast<int>(allocated_.size());

@@ -42,7 +42,7 @@ class Call final : public Output {
   Column column(Napi::Value descriptor);
   Columns columns(Napi::Value list, bool sameLength = true);
 
-  Block allocate(Element element, size_t count) override;
+  Block allocate(Element element, size_t count, bool zeroed) override;
   Napi::Value result(const Block& block) const;
   Napi::Value result(const NewColumn& column) const;
   Napi::Value result(const Joined& joined) const;

@@ -2,13 +2,26 @@
 #include "column/build.h"
 #include "column/cast.h"
 #include "column/concat.h"
+#include "column/flags.h"
 #include "column/read.h"
+#include "column/take.h"
 
 namespace hashframe {
 
 void exposeColumns(Napi::Object exports) {
-  expose(exports, "take",
-         [](Call& call) { return call.result(take(call.context(), call.columns(call[0]), positionsOf(call[1]))); });
+  expose(exports, "take", [](Call& call) {
+    const Columns columns = call.columns(call[0]);
+    return call.result(take(call.context(), columns, {call.settings(), positionsOf(call[1]), columns[0].length}));
+  });
+
+  expose(exports, "takeFlagged", [](Call& call) {
+    const Columns columns = call.columns(call[0]);
+    const Span flags = bytesOf(call[1]);
+    require(flags.size == columns[0].length, "there must be one flag for each row");
+    const Selection selection(call.settings(), flags);
+    return call.record(
+        {{"rows", call.result(selection.count())}, {"columns", call.result(take(call.context(), columns, selection))}});
+  });
 
   expose(exports, "newArray", [](Call& call) {
     return call.result(

@@ -1,4 +1,5 @@
 #include "binding/call.h"
+#include "column/flags.h"
 #include "keys/groups.h"
 #include "keys/order.h"
 #include "keys/sort.h"

@@ -6,12 +6,18 @@
 
 namespace hashframe {
 
-NewColumn allocateText(const Context& context, size_t rows, uint64_t bytes) {
+Block allocateTextBytes(const Context& context, uint64_t bytes) {
   if (bytes > INT32_MAX) {
     throw Error(Fault::Limit, "a column would hold " + std::to_string(bytes) +
                                   " bytes of text, and the limit is 2 GiB; work in batches, or use a category column");
   }
-  return {context.allocate(Element::Uint8, bytes), context.allocate(Element::Int32, rows + 1), {}};
+  return context.allocateToFill(Element::Uint8, bytes);
+}
+
+Block allocateOffsets(const Context& context, size_t rows) {
+  const Block offsets = context.allocateToFill(Element::Int32, rows + 1);
+  offsets.as<int32_t>()[0] = 0;
+  return offsets;
 }
 
 void storeWord(const Type& type, void* values, size_t row, uint64_t word) {

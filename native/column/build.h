@@ -8,8 +8,19 @@
 
 namespace hashframe {
 
-// Allocates values and offsets for `bytes` bytes of text, or throws if 32-bit offsets cannot address them.
-NewColumn allocateText(const Context& context, size_t rows, uint64_t bytes);
+// The caller writes every byte, and every offset but the first. Throws if 32-bit offsets cannot address that many.
+Block allocateTextBytes(const Context& context, uint64_t bytes);
+Block allocateOffsets(const Context& context, size_t rows);
+
+inline NewColumn allocateText(const Context& context, size_t rows, uint64_t bytes) {
+  return {allocateTextBytes(context, bytes), allocateOffsets(context, rows), {}};
+}
+
+// For a type without offsets. Bits are zeroed even if the caller `fills` every row.
+inline Block allocateValues(const Context& context, const Type& type, size_t rows, bool fills) {
+  return fills && type.storage != Storage::Bool ? context.allocateToFill(type.element(), type.elementsFor(rows))
+                                                : context.allocate(type.element(), type.elementsFor(rows));
+}
 
 inline Block allocateBitmap(const Context& context, size_t rows) {
   return context.allocate(Element::Uint8, (rows + 7) / 8);

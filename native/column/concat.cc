@@ -60,7 +60,7 @@ NewColumn concat(const Context& context, const Columns& parts) {
   }
   require(rows <= kMaxRows, "a column holds at most 2^31 - 1 rows", Fault::Limit);
   NewColumn result = type.hasOffsets() ? allocateText(context, rows, bytes)
-                                       : NewColumn{context.allocate(type.element(), type.elementsFor(rows)), {}, {}};
+                                       : NewColumn{allocateValues(context, type, rows, true), {}, {}};
   if (nullable) result.validity = allocateBitmap(context, rows);
   const bool bits = type.storage == Storage::Bool;
   for (size_t i = 0; i < parts.size(); i++) {

@@ -5,7 +5,8 @@
 
 namespace hashframe {
 
-constexpr size_t kCellHeader = 5;    // a tag and a count
+constexpr size_t kCellHeader = 5;  // a tag and a count
+constexpr size_t kNumberCell = 9;
 constexpr size_t kMaxWordCell = 13;  // a time
 constexpr size_t kMaxDecimalCell = kCellHeader + Decimal::kMaxText;
 

@@ -10,9 +10,6 @@ struct Positions {
   size_t count;
 };
 
-// The rows whose flag is set (or, with `wanted` false, clear), in order.
-Block flaggedRows(const Context& context, const uint8_t* flags, size_t count, bool wanted);
-
 // A flag for each position other than -1.
 Block flagPresent(const Context& context, Positions positions);
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <numeric>
+
 #include "platform/memory.h"
 #include "platform/span.h"
 #include "platform/threads.h"
@@ -10,7 +12,7 @@ namespace hashframe {
 // First reserve room for every column, then open(), then let each column advance the cursors.
 class RowBuffer {
  public:
-  // Spare bytes after every row, for writers that store a little too much, and for a digest's padding.
+  // Spare bytes around every row, for code that moves a little too much, and for a digest's padding.
   static constexpr size_t kSlack = 80;
 
   explicit RowBuffer(const Settings& settings) : settings_(settings) {}
@@ -18,29 +20,33 @@ class RowBuffer {
   void start(size_t count) {
     count_ = count;
     fixed_ = kSlack;
-    std::fill_n(sizes_, count, 0);
+    even_ = true;
   }
 
   void reserve(size_t each) { fixed_ += each; }
 
   void reserve(const Span* spans) {
+    if (std::exchange(even_, false)) std::fill_n(sizes_, count_, 0);
     for (size_t i = 0, count = count_; i < count; i++) sizes_[i] += spans[i].size;
   }
 
   uint8_t** open() {
     const size_t count = count_;
     const size_t fixed = fixed_;
-    size_t total = count * fixed;
-    for (size_t i = 0; i < count; i++) total += sizes_[i];
-    bytes_.reserve(settings_, total);
-    uint8_t* at = bytes_.data();
-    for (size_t i = 0; i < count; i++) {
-      starts_[i] = cursors_[i] = at;
-      at += fixed + sizes_[i];
+    if (!even_ || fixed != stride_ || count > laidOut_) {
+      if (even_) std::fill_n(sizes_, count, 0);
+      bytes_.reserve(settings_, std::accumulate(sizes_, sizes_ + count, kSlack + count * fixed));
+      uint8_t* at = bytes_.data() + kSlack;
+      for (size_t i = 0; i < count; at += fixed + sizes_[i++]) starts_[i] = at;
+      stride_ = even_ ? fixed : 0;
+      laidOut_ = count;
     }
+    std::copy_n(starts_, count, cursors_);
     return cursors_;
   }
 
+  uint8_t* const* starts() const { return starts_; }
+  uint8_t* const* ends() const { return cursors_; }
   size_t count() const { return count_; }
   uint8_t* data(size_t i) const { return starts_[i]; }
   Span row(size_t i) const { return {starts_[i], static_cast<size_t>(cursors_[i] - starts_[i])}; }
@@ -50,6 +56,10 @@ class RowBuffer {
   Buffer<uint8_t> bytes_;
   size_t count_ = 0;
   size_t fixed_ = 0;
+  bool even_ = true;  // whether all rows get the same room
+  // Such rows keep their places from batch to batch.
+  size_t stride_ = 0;
+  size_t laidOut_ = 0;
   size_t sizes_[kBatch];
   uint8_t* starts_[kBatch];
   uint8_t* cursors_[kBatch];

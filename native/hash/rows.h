@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "column/row_buffer.h"
+#include "hash/cells.h"
 #include "text/print.h"
 
 namespace hashframe {
@@ -25,9 +25,8 @@ class RowEncoder final : public RowWriter {
  private:
   Columns columns_;
   std::vector<Span> names_;
-  Buffer<Span> spans_;
+  std::vector<CellEncoder> encoders_;
   RowBuffer buffer_;
-  bool short_;  // until a batch shows otherwise
 };
 
 struct TextFormat {

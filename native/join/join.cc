@@ -31,7 +31,7 @@ Joined join(const Context& context, const Columns& left, const Columns& right, c
   const Settings& settings = context.settings;
   const size_t leftRows = left[0].length;
   // In a left join on unique keys the ids are the result, so they are made where the result belongs.
-  const Block shared = options.how == How::Left ? context.allocate(Element::Int32, leftRows) : Block{};
+  const Block shared = options.how == How::Left ? context.allocateToFill(Element::Int32, leftRows) : Block{};
   const Buffer<int32_t> scratch(settings, shared.exists() ? 0 : leftRows);
   int32_t* leftIds = shared.exists() ? shared.as<int32_t>() : scratch.data();
   const SharedIds ids(settings, left, right, options.missingMatches, leftIds);
@@ -47,7 +47,7 @@ Joined join(const Context& context, const Columns& left, const Columns& right, c
   if (result.rows > std::min<uint64_t>(options.maxRows, kMaxRows)) return result;
 
   const bool identity = ids.areRightRows && tail == 0 && result.rows == leftRows;
-  result.right = identity && shared.exists() ? shared : context.allocate(Element::Int32, result.rows);
+  result.right = identity && shared.exists() ? shared : context.allocateToFill(Element::Int32, result.rows);
   auto* rightOut = result.right.as<int32_t>();
   if (identity) {
     if (shared.exists()) return result;
@@ -55,7 +55,7 @@ Joined join(const Context& context, const Columns& left, const Columns& right, c
               [&](Rows rows, size_t) { std::copy_n(leftIds + rows.begin, rows.count, rightOut + rows.begin); });
     return result;
   }
-  result.left = context.allocate(Element::Int32, result.rows);
+  result.left = context.allocateToFill(Element::Int32, result.rows);
   auto* leftOut = result.left.as<int32_t>();
   forChunks(settings, leftRows,
             [&](Rows rows, size_t chunk) { expansion.fill(rows, leftOut + starts[chunk], rightOut + starts[chunk]); });
@@ -67,7 +67,7 @@ Joined join(const Context& context, const Columns& left, const Columns& right, c
 Joined crossJoin(const Context& context, size_t leftRows, size_t rightRows) {
   const uint64_t rows = uint64_t{leftRows} * rightRows;
   require(rows <= kMaxRows, "a cross join would pass 2^31 - 1 rows", Fault::Limit);
-  const Joined result{rows, context.allocate(Element::Int32, rows), context.allocate(Element::Int32, rows)};
+  const Joined result{rows, context.allocateToFill(Element::Int32, rows), context.allocateToFill(Element::Int32, rows)};
   forChunks(context.settings, rows, [&](Rows chunk, size_t) {
     for (size_t at = chunk.begin; at < chunk.end();) {
       const size_t run = std::min(rightRows - at % rightRows, chunk.end() - at);

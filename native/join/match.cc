@@ -45,9 +45,10 @@ SharedIds::SharedIds(const Settings& settings, const Columns& leftKeys, const Co
 Strategy flagMatches(const Settings& settings, const Columns& keys, const Columns& values, bool missingMatches,
                      uint8_t* flags) {
   if (!isFarSmaller(settings, keys, values)) {
-    const auto flag = [flags](Rows rows, const int32_t* leaders) {
-      uint8_t* out = flags + rows.begin;
-      for (size_t i = 0; i < rows.count; i++) out[i] |= static_cast<uint8_t>(leaders[i] >= 0);
+    const auto flag = [flags, level = settings.simd](Rows rows, const int32_t* leaders) {
+      dispatch(level, [leaders, out = flags + rows.begin, count = rows.count](auto) {
+        for (size_t i = 0; i < count; i++) out[i] |= static_cast<uint8_t>(leaders[i] >= 0);
+      });
     };
     return matchKeys(settings, values, keys, missingMatches, nullptr, flag).strategy;
   }

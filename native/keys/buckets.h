@@ -127,4 +127,11 @@ class alignas(64) Buckets {
 // The private hash picks a bucket by its high bits and a partition by its low ones. Partitions are a power of two.
 inline size_t partitionOf(uint64_t hash, size_t partitions) { return hash & (partitions - 1); }
 
+// The same as a test of row i, at the hashes' own width.
+inline auto inPartition(const uint32_t* hashes, size_t partition, size_t partitions) {
+  return [hashes, own = static_cast<uint32_t>(partition), mask = static_cast<uint32_t>(partitions - 1)](size_t i) {
+    return (hashes[i] & mask) == own;
+  };
+}
+
 }  // namespace hashframe

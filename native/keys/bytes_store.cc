@@ -124,8 +124,10 @@ class BytesStore final : public KeyStore {
     Partition& part = parts_[partition];
     const Span* spans = keys.spans;
     uint32_t tags[kBatch];
-    uint16_t selected[kBatch];
-    const size_t count = selectOwn(keys, partition, tags, selected);
+    uint32_t lows[kBatch];
+    hashAll(keys, tags, lows);
+    int32_t selected[kBatch];
+    const size_t count = selectRows(settings.simd, keys, selected, inPartition(lows, partition, parts_.size()));
     size_t units = 4;  // Prefetches reach a little past the last entry.
     for (size_t n = 0; n < count; n++) units += Arena::unitsFor(spans[selected[n]]);
     part.buckets.prepare(settings, count, [](uint64_t tag) { return static_cast<uint32_t>(tag); });
@@ -171,12 +173,12 @@ class BytesStore final : public KeyStore {
     return XXH3_64bits_withSecret(key.data, key.size, secret_.data(), sizeof secret_) & mask_;
   }
 
-  HASHFRAME_FLATTEN size_t selectOwn(const KeyBatch& keys, size_t partition, uint32_t* tags, uint16_t* selected) const {
-    return selectRows(keys, selected, [&, spans = keys.spans, partitions = parts_.size()](size_t i) {
-      const uint64_t whole = hash(spans[i]);
+  HASHFRAME_FLATTEN void hashAll(const KeyBatch& keys, uint32_t* tags, uint32_t* lows) const {
+    for (size_t i = 0; i < keys.rows.count; i++) {
+      const uint64_t whole = hash(keys.spans[i]);
       tags[i] = tagOf(whole);
-      return partitionOf(whole, partitions) == partition;
-    });
+      lows[i] = static_cast<uint32_t>(whole);
+    }
   }
 
   Secret secret_{};

@@ -16,13 +16,13 @@ class DirectStore final : public KeyStore {
   size_t partitions() const override { return partitions_; }
   size_t bytes() const override { return slots_.bytes(); }
 
-  size_t insert(const Settings& /*settings*/, size_t partition, const KeyBatch& keys, BuildOutput output) override {
+  size_t insert(const Settings& settings, size_t partition, const KeyBatch& keys, BuildOutput output) override {
     const uint64_t first = slots_.size() * partition / partitions_;
     const uint64_t size = slots_.size() * (partition + 1) / partitions_ - first;
     const uint64_t* words = keys.words;
     uint32_t* slots = slots_.data();
-    uint16_t selected[kBatch];
-    const size_t count = selectRows(keys, selected, [=](size_t i) { return words[i] - first < size; });
+    int32_t selected[kBatch];
+    const size_t count = selectRows(settings.simd, keys, selected, [=](size_t i) { return words[i] - first < size; });
     size_t repeats = 0;
     const auto slotOf = [&](size_t n) { return slots + words[selected[n]]; };
     pipelined(count, slotOf, [&, begin = keys.rows.begin](size_t n) {
@@ -38,13 +38,19 @@ class DirectStore final : public KeyStore {
     return repeats;
   }
 
-  void find(SimdLevel /*level*/, const KeyBatch& keys, int32_t* leaders) const override {
+  void find(SimdLevel level, const KeyBatch& keys, int32_t* leaders) const override {
     const auto slotOf = [slots = slots_.data(), words = keys.words, last = uint64_t{slots_.size()} - 1](size_t i) {
       return slots + std::min(words[i], last);
     };
     const auto read = [=](size_t i) { leaders[i] = static_cast<int32_t>(*slotOf(i)) - 1; };
     if (slots_.size() > kCachedSlots) return pipelined(keys.rows.count, slotOf, read);
-    for (size_t i = 0, count = keys.rows.count; i < count; i++) read(i);
+    dispatch(level, [leaders, slots = slots_.data(), words = keys.words, last = uint64_t{slots_.size()} - 1,
+                     count = keys.rows.count](auto) {
+      int32_t places[kBatch];
+      for (size_t i = 0; i < count; i++) places[i] = static_cast<int32_t>(std::min(words[i], last));
+      for (size_t i = 0; i < count; i++) places[i] = static_cast<int32_t>(slots[places[i]]);
+      for (size_t i = 0; i < count; i++) leaders[i] = places[i] - 1;
+    });
   }
 
   // Threads split the rows here, not the slots, so each key is packed once. Two of them may miss each other's claim

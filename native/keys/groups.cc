@@ -3,6 +3,7 @@
 #include <atomic>
 #include <bitset>
 
+#include "column/flags.h"
 #include "keys/table.h"
 #include "platform/simd.h"
 

@@ -3,7 +3,9 @@
 
 #include <memory>
 
+#include "column/flags.h"
 #include "keys/reader.h"
+#include "platform/simd.h"
 
 namespace hashframe {
 
@@ -46,21 +48,16 @@ void pipelined(size_t count, Address address, Work work) {
   for (size_t i = count - lead; i < count; i++) work(i);
 }
 
-// Lists the rows of a batch that are present and pass `mine`, without a branch. Returns how many.
+// Lists the rows of a batch that are present and pass `mine`. Returns how many.
 template <class Mine>
-size_t selectRows(const KeyBatch& keys, uint16_t* selected, Mine mine) {
-  size_t count = 0;
-  for (size_t i = 0, rows = keys.rows.count; i < rows; i++) {
-    selected[count] = static_cast<uint16_t>(i);
-    count += static_cast<size_t>(mine(i));
-  }
-  if (keys.absent == nullptr) return count;
-  const size_t own = std::exchange(count, 0);
-  for (size_t n = 0; n < own; n++) {
-    selected[count] = selected[n];
-    count += static_cast<size_t>(keys.absent[selected[n]] == 0);
-  }
-  return count;
+size_t selectRows(SimdLevel level, const KeyBatch& keys, int32_t* selected, Mine mine) {
+  uint8_t flags[kBatch];
+  dispatch(level, [&flags, mine, absent = keys.absent, count = keys.rows.count](auto) {
+    for (size_t i = 0; i < count; i++) flags[i] = static_cast<uint8_t>(mine(i));
+    if (absent == nullptr) return;
+    for (size_t i = 0; i < count; i++) flags[i] &= static_cast<uint8_t>(absent[i] == 0);
+  });
+  return listFlagged(level, flags, {0, keys.rows.count}, true, selected);
 }
 
 std::unique_ptr<KeyStore> makeDirectStore(const Settings& settings, uint64_t limit, size_t partitions);

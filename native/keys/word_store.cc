@@ -26,10 +26,8 @@ class WordStore final : public KeyStore {
     const uint64_t* words = keys.words;
     uint32_t hashes[kBatch];
     hash_.all(settings.simd, words, keys.rows.count, hashes);
-    uint16_t selected[kBatch];
-    const size_t count = selectRows(keys, selected, [&, partitions = parts_.size()](size_t i) {
-      return partitionOf(hashes[i], partitions) == partition;
-    });
+    int32_t selected[kBatch];
+    const size_t count = selectRows(settings.simd, keys, selected, inPartition(hashes, partition, parts_.size()));
     part.prepare(settings, count, hash_);
     Bucket* homes[kBatch];
     for (size_t n = 0; n < count; n++) homes[n] = part.home(hashes[selected[n]]);

@@ -73,6 +73,12 @@ inline void prefetch(const void* at) { __prefetch(at); }
 
 #endif
 
+// The address may lie beyond the array, where a pointer must not go.
+inline void prefetchPast(const void* at, size_t bytes) {
+  prefetch(
+      reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(at) + bytes));  // NOLINT(performance-no-int-to-ptr)
+}
+
 inline uint32_t swapBytes32(uint32_t x) { return static_cast<uint32_t>(swapBytes(x) >> 32); }
 inline unsigned bitWidth(uint64_t x) { return x == 0 ? 0 : 64 - leadingZeros(x); }
 

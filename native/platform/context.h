@@ -6,7 +6,7 @@
 namespace hashframe {
 
 // The numbers of these enums are part of the boundary: see typings/addon.d.ts.
-enum class SimdLevel : uint8_t { Scalar, Sse2, Avx2, Neon };
+enum class SimdLevel : uint8_t { Scalar, Sse2, Avx2, Avx512, Neon };
 enum class Strategy : uint8_t { Auto, Direct, Hash, Bytes, Merge };
 enum class Element : uint8_t { Int8, Int16, Int32, Int64, Uint8, Uint16, Uint32, Uint64, Float32, Float64 };
 
@@ -26,7 +26,7 @@ struct Settings {
   bool collide = false;      // for tests: every key gets the same private hash
 };
 
-// A zeroed array that goes back to the caller. `handle` tells the Output which one it is.
+// An array that goes back to the caller. `handle` tells the Output which one it is.
 struct Block {
   void* data = nullptr;
   size_t count = 0;
@@ -43,14 +43,17 @@ struct Block {
 class Output {
  public:
   virtual ~Output() = default;
-  virtual Block allocate(Element element, size_t count) = 0;
+  virtual Block allocate(Element element, size_t count, bool zeroed) = 0;
 };
 
 struct Context {
   Settings settings;
   Output* output = nullptr;
 
+  // Zeroed.
   Block allocate(Element element, size_t count) const;
+  // Not zeroed, for a caller that writes every element.
+  Block allocateToFill(Element element, size_t count) const;
 };
 
 }  // namespace hashframe

@@ -23,6 +23,7 @@ namespace {
 struct Features {
   SimdLevel baseline = SimdLevel::Scalar;
   bool avx2 = false;
+  bool avx512 = false;
   bool sha = false;
 };
 
@@ -58,7 +59,10 @@ Features detect() {
   const auto has = [](uint32_t flags, int bit) { return ((flags >> bit) & 1) != 0; };
   const uint64_t saved = has(basic, 27) ? savedRegisters() : 0;
   features.avx2 = (saved & 6) == 6 && has(extended, 5) && has(extended, 3) && has(extended, 8);  // with BMI1 and BMI2
-  features.sha = has(extended, 29) && has(basic, 19);                                            // with SSE4.1
+  // F, DQ, BW and VL. VBMI2 marks Ice Lake, Zen 4 and later: earlier CPUs lower their clock for wide vectors.
+  features.avx512 = features.avx2 && (saved & 0xE0) == 0xE0 && has(extended, 16) && has(extended, 17) &&
+                    has(extended, 30) && has(extended, 31) && has(cpuid(7)[2], 6);
+  features.sha = has(extended, 29) && has(basic, 19);  // with SSE4.1
   return features;
 }
 
@@ -100,7 +104,9 @@ uint64_t drawSeed() {
 }  // namespace
 
 bool cpuSupports(SimdLevel level) {
-  return level == SimdLevel::Scalar || level == features().baseline || (level == SimdLevel::Avx2 && features().avx2);
+  if (level == SimdLevel::Avx2) return features().avx2;
+  if (level == SimdLevel::Avx512) return features().avx512;
+  return level == SimdLevel::Scalar || level == features().baseline;
 }
 
 bool usesShaInstructions(SimdLevel level) { return level != SimdLevel::Scalar && features().sha; }

@@ -1,7 +1,10 @@
 #include "platform/memory.h"
 
+#include <cstdio>
 #include <cstdlib>
 #include <new>
+
+#include "platform/threads.h"
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -24,6 +27,32 @@ void adviseHugePages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes)
   uint8_t* first = alignUp(data, kHugePage);
   const size_t whole = (bytes - static_cast<size_t>(first - static_cast<uint8_t*>(data))) / kHugePage * kHugePage;
   if (whole > 0) madvise(first, whole, MADV_HUGEPAGE);
+#endif
+}
+
+bool hostHasHugePages() {
+#ifndef __linux__
+  return false;
+#else
+  static const bool has = [] {
+    char modes[64] = {};
+    std::FILE* file = std::fopen("/sys/kernel/mm/transparent_hugepage/enabled", "re");
+    if (file == nullptr) return false;
+    const bool read = std::fgets(modes, sizeof modes, file) != nullptr;
+    return std::fclose(file) == 0 && read && std::strstr(modes, "[never]") == nullptr;
+  }();
+  return has;
+#endif
+}
+
+// Small pages cost a third less when one call asks for many. A kernel before Linux 5.14 refuses, which does no harm.
+void populate([[maybe_unused]] const Settings& settings, [[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+  constexpr size_t kPiece = kHugePage / 4;
+  uint8_t* first = alignUp(data, kPiece);
+  const size_t pieces = (bytes - static_cast<size_t>(first - static_cast<uint8_t*>(data))) / kPiece;
+  runTasks(std::min(settings.threads, pieces / 8), pieces,
+           [=](size_t piece) { madvise(first + piece * kPiece, kPiece, MADV_POPULATE_WRITE); });
 #endif
 }
 
@@ -58,8 +87,20 @@ Memory::~Memory() {
 }
 
 Block Context::allocate(Element element, size_t count) const {
-  const Block block = output->allocate(element, count);
+  const Block block = output->allocate(element, count, true);
   if (settings.hugePages) adviseHugePages(block.data, count * sizeOf(element));
+  return block;
+}
+
+Block Context::allocateToFill(Element element, size_t count) const {
+  const Block block = output->allocate(element, count, false);
+  const size_t bytes = count * sizeOf(element);
+  if (bytes < kHugePage) return block;
+  if (settings.hugePages && hostHasHugePages()) {
+    adviseHugePages(block.data, bytes);
+  } else {
+    populate(settings, block.data, bytes);
+  }
   return block;
 }
 

@@ -46,7 +46,7 @@ struct CsvRecord {
 std::vector<CsvRecord> peekCsv(Span text, const CsvDialect& dialect, bool final, size_t maxRows, size_t maxCells,
                                CsvProblem& problem);
 
-// One array of bytes for each chunk of the rows.
+// The text, in arrays of some thousand rows each.
 std::vector<Block> writeCsv(const Context& context, const Columns& columns, uint8_t delimiter, bool guardFormulas);
 
 }  // namespace hashframe

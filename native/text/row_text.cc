@@ -54,14 +54,23 @@ size_t writeChunk(const Settings& settings, const RowLayout& layout, Rows chunk,
 }  // namespace
 
 std::vector<Block> writeRows(const Context& context, size_t rows, const RowLayout& layout) {
-  const Settings& settings = context.settings;
+  // A row of text is far more work than a key, so chunks are shorter here, and several make one array.
+  constexpr size_t kChunksInArray = 8;
+  Settings settings = context.settings;
+  settings.chunkRows = (settings.chunkRows / 8 + kChunksInArray - 1) / kChunksInArray * 8;
   std::vector<Buffer<uint8_t>> pieces(chunkCount(settings, rows));
-  std::vector<size_t> sizes(pieces.size());
-  forChunks(settings, rows, [&](Rows chunk, size_t i) { sizes[i] = writeChunk(settings, layout, chunk, pieces[i]); });
+  const std::vector<uint64_t> starts = chunkStarts(settings, rows, [&](Rows chunk) {
+    return writeChunk(settings, layout, chunk, pieces[chunk.begin / settings.chunkRows]);
+  });
   std::vector<Block> blocks;
-  blocks.reserve(sizes.size());
-  for (const size_t size : sizes) blocks.push_back(context.allocate(Element::Uint8, size));
-  forChunks(settings, rows, [&](Rows, size_t i) { std::memcpy(blocks[i].data, pieces[i].data(), sizes[i]); });
+  for (size_t i = 0; i < pieces.size(); i += kChunksInArray) {
+    const uint64_t size = starts[std::min(i + kChunksInArray, pieces.size())] - starts[i];
+    blocks.push_back(context.allocateToFill(Element::Uint8, size));
+  }
+  forChunks(settings, rows, [&](Rows, size_t i) {
+    uint8_t* to = blocks[i / kChunksInArray].as<uint8_t>() + (starts[i] - starts[i - i % kChunksInArray]);
+    std::memcpy(to, pieces[i].data(), starts[i + 1] - starts[i]);
+  });
   return blocks;
 }
 

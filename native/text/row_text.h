@@ -55,7 +55,7 @@ struct RowLayout {
   std::function<std::unique_ptr<CellFormat>(size_t column)> makeFormat;
 };
 
-// One array of bytes for each chunk of the rows.
+// The text, in arrays of some thousand rows each.
 std::vector<Block> writeRows(const Context& context, size_t rows, const RowLayout& layout);
 
 }  // namespace hashframe

@@ -68,7 +68,7 @@ void runKernel(Harness& run) {
     default: {
       const Block positions = run.allocate(Element::Int32, run.pick(40));
       for (size_t i = 0; i < positions.count; i++) positions.as<int32_t>()[i] = static_cast<int32_t>(run.pick(44)) - 2;
-      take(context, keys, {positions.as<int32_t>(), positions.count});
+      take(context, keys, {context.settings, {positions.as<int32_t>(), positions.count}, keys[0].length});
     }
   }
 }

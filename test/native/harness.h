@@ -18,7 +18,7 @@ class Harness final : public Output {
   Context context;
 
   Harness(const uint8_t* data, size_t size) : input(data, size) {
-    const auto level = static_cast<SimdLevel>(pick(3));
+    const auto level = static_cast<SimdLevel>(pick(4));
     context.output = this;
     context.settings.simd = cpuSupports(level) ? level : SimdLevel::Scalar;
     context.settings.strategy = static_cast<Strategy>(pick(4));
@@ -30,14 +30,14 @@ class Harness final : public Output {
   size_t pick(size_t most) { return input.ConsumeIntegralInRange<size_t>(0, most); }
   bool flip() { return input.ConsumeBool(); }
 
-  Block allocate(Element element, size_t count) override {
+  Block allocate(Element element, size_t count, bool zeroed) override {
     require(count < (1 << 24), "too large for a fuzz run", Fault::Limit);
-    std::vector<uint8_t>& bytes = blocks_.emplace_back(std::max<size_t>(count * sizeOf(element), 1));
+    std::vector<uint8_t>& bytes = blocks_.emplace_back(std::max<size_t>(count * sizeOf(element), 1), zeroed ? 0 : 0xA5);
     return {bytes.data(), count, static_cast<int>(blocks_.size())};
   }
 
   Block filled(Element element, size_t count) {
-    const Block block = allocate(element, count);
+    const Block block = allocate(element, count, true);
     input.ConsumeData(block.data, count * sizeOf(element));
     return block;
   }

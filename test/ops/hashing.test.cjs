@@ -2,7 +2,7 @@ const { createHash } = require('node:crypto');
 const fc = require('fast-check');
 const { XXHash128, XXHash3 } = require('xxhash-addon');
 const { Column, digestRows, fingerprint, hashRows, hashValues, MultiIndex, Table } = require('hashframe');
-const { encodeRow } = require('../support/model.cjs');
+const { encodeRow, toCell } = require('../support/model.cjs');
 const { expectList, holdsEverywhere, runs, simdLevels, withSettings } = require('../support/settings.cjs');
 const { tables } = require('../support/tables.cjs');
 
@@ -40,6 +40,38 @@ test.each(simdLevels)('digests are right across every block boundary at level %s
       texts.map((text) => digest(algorithm, text)),
     );
   }
+});
+
+test.each(simdLevels)('rows of every length hash right, with any seed, at level %s', (simd) => {
+  const alphabet = 'abcdefghijklmnopqrstuvwxyz0123456789'.repeat(9);
+  for (const seed of [0n, 1n, 2n ** 64n - 12345n]) {
+    for (const longest of [11, 32, 33, 64, 65, 260]) {
+      const texts = Array.from({ length: 700 }, (_, i) => alphabet.substr(i % 36, (i * 17) % (longest + 1)));
+      const wanted = texts.map((text) => {
+        const hasher = new XXHash3(Buffer.from(seed.toString(16).padStart(16, '0'), 'hex'));
+        hasher.update(encodeRow([toCell(text, 'string')]));
+        return hasher.digest().readBigUInt64BE();
+      });
+      expectList(
+        withSettings({ simd }, () => hashValues(texts, { seed })),
+        wanted,
+      );
+    }
+  }
+});
+
+test('floats on both sides of whole hash by their value', () => {
+  const near = fc.tuple(fc.integer({ min: -3, max: 66 }), fc.integer({ min: -9, max: 9 }), fc.constantFrom(1, -1));
+  const floats = fc.oneof(
+    near.map(([power, step, sign]) => sign * (2 ** power + step / 4)),
+    fc.double({ min: -1e15, max: 1e15 }),
+  );
+  holdsEverywhere(fc.array(floats, { maxLength: 20, size: 'max' }), 200, (values) => {
+    const wanted = values.map((value) =>
+      XXHash3.hash(encodeRow([toCell(Number.isNaN(value) ? null : value, 'float64')])).readBigUInt64BE(),
+    );
+    return () => expectList(hashValues(Float64Array.from(values)), wanted);
+  });
 });
 
 test('plain text prints doubles and dates as JavaScript does', () => {
