@@ -2,7 +2,7 @@
 import type * as Flechette from '@uwdata/flechette' with { 'resolution-mode': 'import' };
 import { type Buffers, Storage } from '../../typings/addon';
 import { inColumn } from '../messages';
-import { addon } from '../runtime/addon';
+import { addon, allocate } from '../runtime/addon';
 import { buffersOf, countMissing, type Data } from './data';
 import { ARRAY_DTYPES, type DType, INT64, isInteger } from './dtype';
 import type { Frame } from './frame';
@@ -49,11 +49,22 @@ function arrowType(dtype: DType): Flechette.DataType {
 function ownBytes(data: Data): Pick<Buffers, 'values' | 'offsets'> {
   const { values, offsets } = buffersOf(data);
   if (!offsets) return { values, offsets };
-  const [first, own] = [offsets[0], offsets.subarray(0, data.length + 1)];
-  return {
-    values: values.subarray(first, offsets[data.length]),
-    offsets: first === 0 ? own : own.map((offset) => offset - first),
-  };
+  const first = offsets[0];
+  const own = first === 0 ? offsets.subarray(0, data.length + 1) : allocate(Int32Array, data.length + 1, false);
+  if (first !== 0) for (let row = 0; row < own.length; row++) own[row] = offsets[row] - first;
+  return { values: values.subarray(first, offsets[data.length]), offsets: own };
+}
+
+const ALL_VALID = new Uint8Array();
+
+/** For a column without cells. */
+export function arrowBuffers(
+  data: Data,
+): Pick<Buffers, 'values' | 'offsets'> & { validity: Uint8Array; nullCount: number } {
+  const nullCount = countMissing(data);
+  // A NaN and a code of -1 are missing here, which Arrow needs a bit for.
+  const validity = nullCount > 0 ? addon.buildValidity(buffersOf(data)) : undefined;
+  return { nullCount, validity: validity ?? ALL_VALID, ...ownBytes(data) };
 }
 
 export function toArrowColumn(data: Data): Flechette.Column<unknown> {
@@ -71,14 +82,7 @@ export function toArrowColumn(data: Data): Flechette.Column<unknown> {
   const Batch = arrow.batchType(type, EXACT) as new (
     options: object,
   ) => Flechette.Batch<unknown> & { setDictionary(entries: unknown): void };
-  const batch = new Batch({
-    type,
-    length: data.length,
-    nullCount: countMissing(data),
-    // A NaN and a code of -1 are missing here, which Arrow needs a bit for.
-    validity: addon.buildValidity(buffers) ?? new Uint8Array(),
-    ...ownBytes(data),
-  });
+  const batch = new Batch({ type, length: data.length, ...arrowBuffers(data) });
   if (entries) batch.setDictionary(entries);
   return new arrow.Column([batch], type);
 }

@@ -1,8 +1,9 @@
 // Files that must not outlive the work that made them.
-import { rmSync } from 'node:fs';
+import { readSync, rmSync } from 'node:fs';
 import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { allocate } from '../runtime/addon';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const pending = new Set<string>();
@@ -56,7 +57,7 @@ export function aboutFile(error: unknown, verb: string, name: string): unknown {
 
 /** Reads a range of bytes into memory of its own. */
 export async function readRange(handle: FileHandle, from: number, to: number): Promise<Uint8Array<ArrayBuffer>> {
-  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(to - from).buffer);
+  const bytes = allocate(Uint8Array, to - from, false) as Uint8Array<ArrayBuffer>;
   for (let done = 0; done < bytes.length;) {
     const { bytesRead } = await handle.read(bytes, done, Math.min(bytes.length - done, 1 << 30), from + done);
     if (bytesRead === 0) return bytes.slice(0, done);
@@ -103,6 +104,17 @@ export class ScratchFile {
 
   read(from: number, to: number): Promise<Uint8Array<ArrayBuffer>> {
     return readRange(this.handle, from, to);
+  }
+
+  /** For small pieces that were just written: the page cache gives them faster than a thread would answer. */
+  readNow(from: number, to: number): Uint8Array<ArrayBuffer> {
+    const bytes = allocate(Uint8Array, to - from, false) as Uint8Array<ArrayBuffer>;
+    for (let done = 0; done < bytes.length;) {
+      const read = readSync(this.handle.fd, bytes, done, Math.min(bytes.length - done, 1 << 30), from + done);
+      if (read === 0) return bytes.slice(0, done);
+      done += read;
+    }
+    return bytes;
   }
 
   async *chunks(size: number): AsyncGenerator<Uint8Array> {

@@ -12,7 +12,7 @@ export interface Budget {
 }
 
 export function shareOut(limit: number, rest: Pick<Budget, 'tempDir' | 'signal' | 'notice'>): Budget {
-  return { ...rest, held: limit / 3, batch: Math.max(1 << 16, Math.min(limit / 16, 2 * BATCH_BYTES)) };
+  return { ...rest, held: limit / 3, batch: Math.max(1 << 16, Math.min(limit / 32, 2 * BATCH_BYTES)) };
 }
 
 /** With what a row takes in a hash table. */

@@ -1,34 +1,50 @@
-// V8 lets 64 MB or more of dead buffers pile up before it collects them, which a small memory limit cannot spare.
+// V8 lets 100 MB or so of dead buffers pile up before it collects them, which a small memory limit cannot spare.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { allocationWatchers } from '../runtime/addon';
 
-const CHECK_MILLIS = 2;
-/** Above this, V8's own pace is good enough. */
-const MOST_SLACK = 64 << 20;
+const CHECK_BYTES = 1 << 20;
+const YOUNG_BYTES = 20 << 20;
+/** Under a larger limit, V8's own pace is good enough. */
+const LARGEST_LIMIT = 1 << 30;
 
-let collector: (() => unknown) | undefined = globalThis.gc;
+type Collector = (options?: { type: 'minor' }) => unknown;
+let collector = globalThis.gc as Collector | undefined;
 
 /** The flag only decides what new contexts get, so it is set for just one. */
-function collect(): void {
+function getCollector(): Collector {
   if (!collector) {
     setFlagsFromString('--expose-gc');
-    collector = runInNewContext('gc') as () => void;
+    collector = runInNewContext('gc') as Collector;
     setFlagsFromString('--no-expose-gc');
   }
-  collector();
+  return collector;
 }
 
-/** Collects whenever buffers have grown by `slack` bytes, until the returned function is called. */
-export function limitGarbage(slack: number): () => void {
-  if (slack >= MOST_SLACK) return () => undefined;
-  let least = Infinity;
-  const timer = setInterval(() => {
-    const { external_memory: external, used_heap_size: heap } = getHeapStatistics();
-    least = Math.min(least, external);
-    // A collection costs as much as the heap is large, so a large host program sees few.
-    if (external - least < Math.max(slack, heap)) return;
-    collect();
-    least = getHeapStatistics().external_memory;
-  }, CHECK_MILLIS).unref();
-  return () => clearInterval(timer);
+const buffersHeld = (): number => getHeapStatistics().external_memory;
+
+/**
+ * Keeps live and dead buffers together well within `limit`, until the returned function is called. Most die young, and
+ * a minor collection frees those. A full one also throws compiled code away, so it waits until it is needed.
+ */
+export function limitGarbage(limit: number): () => void {
+  if (limit >= LARGEST_LIMIT) return () => undefined;
+  const allowance = buffersHeld() + Math.max(0.45 * limit, 2 * YOUNG_BYTES);
+  let [unchecked, survivors, ceiling] = [0, buffersHeld(), allowance];
+  const watch = (coming: number): void => {
+    if ((unchecked += coming) < CHECK_BYTES) return;
+    unchecked = 0;
+    // Another thread frees what a collection found, so the count goes on falling for a moment.
+    const held = buffersHeld();
+    survivors = Math.min(survivors, held);
+    if (held + coming - survivors < YOUNG_BYTES) return;
+    const full = survivors + coming > ceiling;
+    if (full) getCollector()();
+    getCollector()({ type: 'minor' }); // After a full one, this waits for that thread.
+    survivors = buffersHeld();
+    // A full collection costs as much as the heap is large, so a large host program sees few.
+    if (full) ceiling = Math.max(allowance, survivors + Math.max(YOUNG_BYTES, getHeapStatistics().used_heap_size));
+  };
+  allocationWatchers.add(watch);
+  return () => void allocationWatchers.delete(watch);
 }

@@ -56,7 +56,7 @@ export async function withInputs<T>(
 ): Promise<T> {
   const { types, ...read } = settings.read ?? {};
   const inputs: Input[] = [];
-  const stopCollecting = limitGarbage(Math.max(24 << 20, limitOf(settings) / 4));
+  const stopCollecting = limitGarbage(limitOf(settings));
   try {
     const several = sources.length > 1;
     for (const source of sources)

@@ -54,7 +54,8 @@ async function* spilled(
       await spill.keep(
         key ? pairer.pairGiant(batches, () => run.frames(), key) : pairUp(pairer, batches, side, budget, depth + 1),
       );
-      await Promise.all([run.close(), streamedRuns[part].close()]);
+      // Freeing a large file takes a while, and closing the spill waits for it.
+      for (const done of [run, streamedRuns[part]]) done.close().catch(() => undefined);
     }
     yield* spill.merged();
   } finally {

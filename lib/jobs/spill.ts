@@ -1,8 +1,10 @@
 // Rows that do not fit in memory, as Arrow streams in scratch files.
-import { type Frame, frameBytes, inPieces } from '../column/frame';
-import { decodeArrow } from '../io/arrow/read';
-import { arrowEncoder } from '../io/arrow/write';
+import { decode } from '../column/cast';
+import { type Frame, frameBytes, inPieces, mapColumns } from '../column/frame';
+import type { RecordLayout } from '../io/arrow/records';
+import { startArrow } from '../io/arrow/write';
 import type { Frames } from '../io/output';
+import { describeDtypes, dtypeRestorer, storable } from '../io/stored-types';
 import { ScratchFile } from '../io/temporary';
 import type { Budget } from './budget';
 import { mergeRuns } from './numbered';
@@ -20,31 +22,41 @@ function inBackground<T>(work: Promise<T>): Promise<T> {
 export class Run {
   /** What the rows took in memory. */
   bytes = 0;
-  readonly #encoder = arrowEncoder('stream', false);
+  #format: { layout: RecordLayout; restore: (frame: Frame) => Frame } | undefined;
   /** Where the schema ends, and then each record batch. */
   readonly #ends: number[] = [];
   #writing = Promise.resolve();
 
   constructor(private readonly file: ScratchFile) {}
 
-  async append(frame: Frame, pieceBytes: number): Promise<void> {
-    this.bytes += frameBytes(frame);
-    const messages = Array.from(inPieces(frame, pieceBytes), (piece) => [...this.#encoder.write(piece)]).flat();
-    for (const { length } of messages) this.#ends.push((this.#ends.at(-1) ?? 0) + length);
+  /** Every frame has the same columns, and at least one. */
+  async append(given: Frame, pieceBytes: number): Promise<void> {
+    this.bytes += frameBytes(given);
+    const frame = storable(mapColumns(given, decode));
+    const chunks: Uint8Array[][] = [];
+    if (!this.#format) {
+      const note = describeDtypes(given);
+      const { head, layout } = startArrow(frame, note);
+      this.#format = { layout: layout as RecordLayout, restore: dtypeRestorer(note) };
+      chunks.push([head[0].bytes]);
+      this.#ends.push(head[0].bytes.length);
+    }
+    const { layout } = this.#format;
+    for (const piece of inPieces(frame, pieceBytes)) {
+      const records = layout.encode(piece);
+      chunks.push(records.chunks);
+      this.#ends.push(this.#ends[this.#ends.length - 1] + layout.metadata.length + records.body);
+    }
     await this.#writing;
-    this.#writing = inBackground(this.file.append(messages));
+    this.#writing = inBackground(this.file.append(chunks.flat()));
   }
 
   async *frames(): AsyncGenerator<Frame> {
     await this.#writing;
-    const ends = this.#ends;
-    const read = (at: number): Promise<Uint8Array> => inBackground(this.file.read(ends[at - 1] ?? 0, ends[at]));
-    const schema = await read(0);
-    for (let at = 1, next = read(1); at < ends.length;) {
-      const message = await next;
-      if (++at < ends.length) next = read(at);
-      yield (await decodeArrow([schema, message])).frame;
-    }
+    const [ends, format] = [this.#ends, this.#format];
+    if (!format) return;
+    for (let at = 1; at < ends.length; at++)
+      yield format.restore(format.layout.decode(this.file.readNow(ends[at - 1], ends[at])));
   }
 
   close(): Promise<void> {

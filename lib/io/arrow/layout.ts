@@ -17,9 +17,8 @@ export interface Block {
   readonly body: number;
 }
 
-/** Where a field of a FlatBuffer's root table lies, or 0 if it is left out. */
-function fieldAt(bytes: Buffer, field: number): number {
-  const table = bytes.readUInt32LE(0);
+/** Where a field of a FlatBuffer's table lies, or 0 if it is left out. The default is the root table. */
+function fieldAt(bytes: Buffer, field: number, table = bytes.readUInt32LE(0)): number {
   const layout = table - bytes.readInt32LE(table);
   const offset = 4 + 2 * field < bytes.readUInt16LE(layout) ? bytes.readUInt16LE(layout + 4 + 2 * field) : 0;
   return offset && table + offset;
@@ -45,6 +44,25 @@ export function splitMessages(stream: Buffer): (Block & { kind: MessageKind })[]
     offset += metadata + body;
   }
   return messages;
+}
+
+/** Where the 64-bit numbers of a record batch lie in its message. A zero that was left out has the place 0. */
+export interface RecordPlaces {
+  readonly rows: number;
+  readonly body: number;
+  /** For each column its rows, and how many are missing. */
+  readonly nodes: number;
+  /** For each buffer its offset in the body, and its size. */
+  readonly buffers: number;
+}
+
+export function recordPlaces(message: Buffer): RecordPlaces {
+  const metadata = message.subarray(8);
+  const follow = (field: number): number => field + metadata.readUInt32LE(field);
+  const batch = follow(fieldAt(metadata, 2));
+  const [rows, body] = [fieldAt(metadata, 0, batch), fieldAt(metadata, 3)].map((field) => field && 8 + field);
+  const [nodes, buffers] = [1, 2].map((field) => 8 + follow(fieldAt(metadata, field, batch)) + 4);
+  return { rows, body, nodes, buffers };
 }
 
 /** The size of the footer, from the last 10 bytes of a file. */

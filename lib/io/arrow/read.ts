@@ -36,7 +36,7 @@ async function addCodecs(): Promise<void> {
   }
 }
 
-export async function decodeArrow(bytes: Uint8Array | Uint8Array[]): Promise<Batch> {
+async function decodeArrow(bytes: Uint8Array | Uint8Array[]): Promise<Batch> {
   let table;
   try {
     table = flechette().tableFromIPC(bytes, EXACT);
