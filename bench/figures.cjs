@@ -13,16 +13,23 @@ function compare({ engines: { hashframe, ...peers } }) {
   return { ours, plain, ratio: best / ours, plainRatio: best / plain };
 }
 
+/** A join's peak memory, with its inputs, over the size of its inputs and result. */
+function joinMemory({ engines: { hashframe } }) {
+  const { peak, sizes } = hashframe;
+  return sizes && (sizes.inputs + peak) / (sizes.inputs + sizes.result);
+}
+
 function describeRow(row) {
   const { ratio, plain, plainRatio } = compare(row);
   const engines = Object.entries(row.engines).map(([name, { times: runs, peak, failure, bytesPerRow }]) => {
     const size = bytesPerRow ? `${bytesPerRow.toFixed(1)} bytes a row` : `${megabytes(peak)} MB`;
     return `${name} ${failure ?? `${millis(median(runs))} ms (${size})`}`;
   });
+  if (joinMemory(row)) engines.push(`our peak ${joinMemory(row).toFixed(2)} of inputs and result`);
   const verdict = Number.isFinite(ratio)
     ? `${times(ratio)}${row.target ? ` of ${row.target}×` : ''}; without huge pages ${times(plainRatio)}`
     : 'without huge pages';
   return `${row.title} [scale ${row.scale}, threads ${row.threads}]: ${verdict}, ${millis(plain)} ms\n    ${engines.join(', ')}`;
 }
 
-module.exports = { compare, describeRow, median, megabytes, millis, times };
+module.exports = { compare, describeRow, joinMemory, median, megabytes, millis, times };

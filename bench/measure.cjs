@@ -49,7 +49,7 @@ async function main(engine, job) {
   const answer = table
     ? { answer: summarize(table, job.op), types: table.columnNames.map((name) => table.column(name).dtype) }
     : {};
-  return { ...figures, ...answer, withoutHugePages, bytesPerRow: task.bytesPerRow };
+  return { ...figures, ...answer, withoutHugePages, bytesPerRow: task.bytesPerRow, sizes: task.sizes?.(last) };
 }
 
 main(process.argv[2], JSON.parse(process.argv[3])).then((report) => console.log(JSON.stringify(report)));

@@ -89,3 +89,9 @@ export function entriesOf(value: unknown, name: string): [string, unknown][] {
   if (Object.prototype.toString.call(value) !== '[object Map]') throw wrongType(name, 'an object or a Map', value);
   return Array.from(value as Map<unknown, unknown>, ([key, item]) => [string(key, 'a column name'), item]);
 }
+
+export const signal: Check<AbortSignal> = (value, name) => {
+  if (typeof (value as AbortSignal | null)?.throwIfAborted !== 'function')
+    throw wrongType(name, 'an AbortSignal', value);
+  return value as AbortSignal;
+};

@@ -1,18 +1,24 @@
 // Each case makes its tables at a scale, and names an operation that every engine carries out in its own way.
 'use strict';
+const { Column, digestRows, Table } = require('../..');
 const { column, random, rowNumbers, scatter, userName } = require('../random.cjs');
+
+/** Drawn as a column, since ten times the rows would not fit the heap as strings. */
+function draw(texts, rows, next) {
+  return Column.from(texts).take(column(Int32Array, rows, () => next() % texts.length));
+}
 
 function hashInput(scale) {
   const [next, rows] = [random(2), 5e6 * scale];
   const i = column(Int32Array, rows, next);
   const f = column(Float64Array, rows, () => next() / 997);
-  return { left: { i, f, s: column(Array, rows, () => userName(next() % (1e6 * scale))) } };
+  return { left: { i, f, s: draw(column(Array, 1e6 * scale, userName), rows, next) } };
 }
 
 function textJoinInput(scale) {
   const [next, rows, keys] = [random(5), 5e6 * scale, 1e6 * scale];
   return {
-    left: { k: column(Array, rows, () => userName(next() % Math.round(keys / 0.9))), x: rowNumbers(rows) },
+    left: { k: draw(column(Array, Math.round(keys / 0.9), userName), rows, next), x: rowNumbers(rows) },
     right: { k: column(Array, keys, userName), y: rowNumbers(keys) },
   };
 }
@@ -26,7 +32,7 @@ const core = {
       const [next, words] = [random(1), ['foo', 'bar', 'baz', '1.333', '11', 'False']];
       return {
         left: Object.fromEntries(
-          [...'ABCDE'].map((name) => [name, column(Array, 1e6 * scale, () => words[next() % 6])]),
+          [...'ABCDE'].map((name) => [name, draw(words, 1e6 * scale, next)]),
         ),
       };
     },
@@ -98,7 +104,6 @@ const spill = {
     on: ['k'],
     memoryLimit: '128MB',
     tables(scale) {
-      const { Column, Table, digestRows } = require('../..');
       const [next, rows] = [random(8), 6e6 * scale];
       const side = (ids, name) => ({
         k: digestRows(ids, { algorithm: 'md5' }),

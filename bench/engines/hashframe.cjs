@@ -3,6 +3,7 @@
 'use strict';
 const path = require('node:path');
 const hashframe = require('../..');
+const { frameBytes } = require('../../dist/column/frame');
 const inputs = require('../inputs.cjs');
 const { command, readCsvResult, startUp } = require('../processes.cjs');
 
@@ -10,11 +11,14 @@ const { Column, MultiIndex, Table } = hashframe;
 const ROOT = path.join(__dirname, '..', '..');
 const KEYS = ['region', 'customer'];
 
+const bytesOf = (table) => frameBytes(table.frame);
+
 const onTables =
   (run, result = (table) => table) =>
   async (job) => {
     const [left, right] = await Promise.all(job.tables.map(({ file }) => hashframe.readTable(`${file}.ipc`)));
-    return { run: () => run(left, right, job), result };
+    const sizes = (last) => ({ inputs: bytesOf(left) + bytesOf(right), result: bytesOf(last) });
+    return { run: () => run(left, right, job), result, sizes: job.op === 'join' ? sizes : undefined };
   };
 
 const oneColumn = (values) => Table.from({ values });

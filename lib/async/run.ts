@@ -1,10 +1,9 @@
 // Runs a call on a worker thread. The worker gets copies, so nothing that the caller does to an array can reach it.
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import type { TypedArray } from '../../typings/addon';
-import { isObject } from '../arguments';
-import { signal as checkSignal } from '../io/options';
+import { isObject, signal as checkSignal } from '../arguments';
 import { addon, storageOf } from '../runtime/addon';
 import { runtimeInfo } from '../runtime/settings';
 import { pack, type Sent, type SentError, unpack, unpackError } from './wire';
@@ -19,6 +18,9 @@ const idle = new Map<Worker, NodeJS.Timeout>();
 const waiting: (() => void)[] = [];
 let busy = 0;
 
+const workerThreads = (): typeof import('node:worker_threads') =>
+  require('node:worker_threads') as typeof import('node:worker_threads');
+
 function takeWorker(): Worker {
   for (const [worker, timer] of idle) {
     clearTimeout(timer);
@@ -26,7 +28,7 @@ function takeWorker(): Worker {
     worker.ref();
     return worker;
   }
-  const worker = new Worker(join(__dirname, 'worker.js'), { execArgv: [] });
+  const worker = new (workerThreads().Worker)(join(__dirname, 'worker.js'), { execArgv: [] });
   return worker.on('error', () => undefined).on('exit', () => idle.delete(worker));
 }
 
@@ -116,6 +118,13 @@ export async function runOffThread(
     counted = true;
     const { threads, simd, strategy, hugePages, memoryLimit } = runtimeInfo();
     const { sent, buffers } = await copyArguments(args, signal);
+    if (idle.size === 0) {
+      // Loading the module and starting a thread take some milliseconds each, so each gets a turn of its own.
+      await nextTurn();
+      workerThreads();
+      await nextTurn();
+      signal?.throwIfAborted();
+    }
     running = ask({ call, args: sent, settings: { threads, simd, strategy, hugePages, memoryLimit } }, buffers);
     return unpack(await Promise.race([running.reply, aborted]), (frame) => frame);
   } finally {

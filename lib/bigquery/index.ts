@@ -1,8 +1,8 @@
 // Everything exported here is kept in every later release.
-import { readOptions, string } from '../arguments';
+import { readOptions, signal, string } from '../arguments';
 import { type Frame, type TableLike } from '../column/frame';
 import '../index';
-import { signal, type WriteTarget } from '../io/options';
+import type { WriteTarget } from '../io/options';
 import { writeBytes } from '../io/output';
 import { framesOf, withLabels } from '../io/write-table';
 import { type BigQueryClient, load, LOAD_OPTIONS, type LoadOptions, type LoadResult } from './load';

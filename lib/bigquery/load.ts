@@ -2,8 +2,7 @@
 import { hash, randomUUID } from 'node:crypto';
 import { Readable, type Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Checked, integer, oneOf, string, wrongType, wrongValue } from '../arguments';
-import { signal } from '../io/options';
+import { type Checked, integer, oneOf, signal, string, wrongType, wrongValue } from '../arguments';
 import { type Passes, type Prepared, withPrepared } from './prepare';
 import { SCHEMA_OPTIONS, type SchemaField, type SchemaOptions } from './schema';
 

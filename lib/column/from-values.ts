@@ -5,6 +5,7 @@ import { allocate } from '../runtime/addon';
 import { checkBigint, validityOf } from './cells';
 import { type Data, mixed, plain } from './data';
 import { BINARY, BOOL, DATETIME_MS, type DType, FLOAT64, INT, INT64, STRING, UINT64 } from './dtype';
+import { toText } from './from-strings';
 import { ByteWriter } from './wtf8';
 
 const enum Seen {
@@ -97,45 +98,6 @@ function toBits(values: readonly unknown[]): Uint8Array {
   const bits = allocate(Uint8Array, Math.ceil(values.length / 8));
   for (let i = 0; i < values.length; i++) if (values[i] === true) bits[i >> 3] |= 1 << (i & 7);
   return bits;
-}
-
-const RUN_ROWS = 1024;
-const RUN_UNITS = 1 << 16;
-
-/** Joins runs of strings, since the engine copies one long string far faster than many short ones. */
-function toText(
-  values: readonly unknown[],
-  units: number,
-  anyMissing: boolean,
-): { values: Uint8Array; offsets: Int32Array } {
-  const writer = new ByteWriter(units);
-  const offsets = allocate(Int32Array, values.length + 1);
-  for (let from = 0, to = 0; from < values.length; from = to) {
-    const start = writer.size;
-    let runUnits = 0;
-    for (const end = Math.min(values.length, from + RUN_ROWS); to < end && runUnits < RUN_UNITS; to++) {
-      const value = values[to];
-      if (typeof value === 'string') runUnits += value.length;
-      offsets[to + 1] = start + runUnits;
-    }
-    const run = values.slice(from, to);
-    const text = (anyMissing ? run.filter((value) => typeof value === 'string') : run).join('');
-    const bytes = Buffer.byteLength(text);
-    if (bytes === runUnits) {
-      writer.reserve(bytes);
-      writer.size += writer.bytes.write(text, start, bytes, 'latin1');
-      continue;
-    }
-    // Two lone surrogates that meet at a seam take two bytes more apart than together.
-    writer.reserve(bytes + 2 * run.length);
-    for (let row = from, unit = 0; row < to; row++) {
-      const next = offsets[row + 1] - start;
-      writer.writeText(text, unit, next);
-      offsets[row + 1] = writer.size;
-      unit = next;
-    }
-  }
-  return { values: writer.finish(), offsets };
 }
 
 function toBytes(values: readonly unknown[]): { values: Uint8Array; offsets: Int32Array } {

@@ -7,6 +7,7 @@ import {
   integer,
   names,
   oneOf,
+  signal,
   string,
   wrongType,
   wrongValue,
@@ -78,12 +79,6 @@ const delimiter: Check<string> = (value, name) => {
   if (text.length !== 1 || text > '\x7f' || '"\r\n'.includes(text))
     throw wrongValue(name, 'one ASCII character, other than a quote or a line end', value);
   return text;
-};
-
-export const signal: Check<AbortSignal> = (value, name) => {
-  if (typeof (value as AbortSignal | null)?.throwIfAborted !== 'function')
-    throw wrongType(name, 'an AbortSignal', value);
-  return value as AbortSignal;
 };
 
 const encoding: Check<string> = (value, name) => {

@@ -63,6 +63,19 @@ function compileFiller(names: readonly string[]): Filler | undefined {
   }
 }
 
+const MOST_FILLERS = 32;
+/** A kept filler stays optimised from call to call. */
+const fillers = new Map<string, Filler | undefined>();
+
+function compiledFiller(names: readonly string[]): Filler | undefined {
+  const id = JSON.stringify(names);
+  if (!fillers.has(id)) {
+    if (fillers.size === MOST_FILLERS) fillers.clear();
+    fillers.set(id, compileFiller(names));
+  }
+  return fillers.get(id);
+}
+
 function plainFiller(names: readonly string[]): Filler {
   return (out, at, count, columns) => {
     for (let i = 0; i < count; i++) out[at + i] = Object.fromEntries(names.map((name, c) => [name, columns[c][i]]));
@@ -71,7 +84,7 @@ function plainFiller(names: readonly string[]): Filler {
 
 export function toRecords({ names, columns, numRows }: Frame): Row[] {
   const worthCompiling = numRows >= LEAST_ROWS_TO_COMPILE && names.length <= MOST_COLUMNS_TO_COMPILE;
-  const fill = (worthCompiling ? compileFiller(names) : undefined) ?? plainFiller(names);
+  const fill = (worthCompiling ? compiledFiller(names) : undefined) ?? plainFiller(names);
   const readers = columns.map(rangeReader);
   const out = new Array<Row>(numRows);
   // In runs, so that the arrays in between die young.

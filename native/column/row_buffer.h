@@ -32,11 +32,12 @@ class RowBuffer {
 
   uint8_t** open() {
     const size_t count = count_;
-    const size_t fixed = fixed_;
+    // Stores are fastest within a cache line. An odd number of lines spreads the rows over all of the cache's sets.
+    const size_t fixed = even_ ? (fixed_ + kLine - 1) / kLine * kLine | kLine : fixed_;
     if (!even_ || fixed != stride_ || count > laidOut_) {
       if (even_) std::fill_n(sizes_, count, 0);
-      bytes_.reserve(settings_, std::accumulate(sizes_, sizes_ + count, kSlack + count * fixed));
-      uint8_t* at = bytes_.data() + kSlack;
+      bytes_.reserve(settings_, std::accumulate(sizes_, sizes_ + count, 2 * kLine + count * fixed));
+      uint8_t* at = bytes_.data() + 2 * kLine;
       for (size_t i = 0; i < count; at += fixed + sizes_[i++]) starts_[i] = at;
       stride_ = even_ ? fixed : 0;
       laidOut_ = count;
@@ -52,6 +53,8 @@ class RowBuffer {
   Span row(size_t i) const { return {starts_[i], static_cast<size_t>(cursors_[i] - starts_[i])}; }
 
  private:
+  static constexpr size_t kLine = 64;
+
   const Settings& settings_;
   Buffer<uint8_t> bytes_;
   size_t count_ = 0;

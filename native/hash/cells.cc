@@ -60,9 +60,12 @@ void encodeWords(SimdLevel level, const Column& column, Rows rows, const uint8_t
     cells.write(kNumberCell, missing,
                 [&](uint8_t* to, size_t i) { return encodeNumber(to, static_cast<uint8_t>(Tag::Int), words[i]); });
   } else if (type.storage == Storage::Datetime) {
-    write(kMaxWordCell, [scale = type.scale](uint64_t word) {
-      return Value::ofTicks(Tag::Datetime, static_cast<int64_t>(word), scale);
-    });
+    const auto writeTimes = [&](auto scale) {
+      write(kMaxWordCell, [scale](uint64_t word) { return Value::ofTicks(Tag::Datetime, static_cast<int64_t>(word), scale); });
+    };
+    if (type.scale == 3) return writeTimes(std::integral_constant<int, 3>());
+    if (type.scale == 6) return writeTimes(std::integral_constant<int, 6>());
+    writeTimes(type.scale);
   } else {
     write(0, [type](uint64_t word) { return Value::ofWord(type, word); });
   }
@@ -91,7 +94,7 @@ void encodeSpans(const Column& column, const Span* spans, const uint8_t* missing
   }
 }
 
-constexpr size_t kShortBlock = 32;
+constexpr size_t kLongestBlock = 64;
 constexpr size_t kTextAhead = 2048;
 
 // A block that covers every cell, and stays within the column for each. Zero if there is none.
@@ -100,7 +103,7 @@ size_t blockFor(SimdLevel level, const uint32_t* offsets, size_t count, size_t b
   dispatch(level, [=, &block](auto) {
     uint32_t longest = 0;
     for (size_t i = 0; i < count; i++) longest = std::max(longest, offsets[i + 1] - offsets[i]);
-    const size_t size = longest <= kShortBlock ? kShortBlock : 2 * kShortBlock;
+    const size_t size = longest <= 8 ? 8 : longest <= 32 ? 32 : kLongestBlock;
     if (longest <= size && offsets[0] <= offsets[count] && offsets[count] + size <= bytes) block = size;
   });
   return block;
@@ -155,8 +158,8 @@ void CellEncoder::write(Rows rows, CellWriter& cells) const {
   const uint8_t* missing = readMissing(column_, rows, flags) ? flags : nullptr;
   if (column_.valueType().isWord()) return encodeWords(level_, column_, rows, missing, cells);
   if (block_ == 0) return encodeSpans(column_, spans_.data(), missing, cells);
-  (block_ == kShortBlock ? encodeShortText<kShortBlock>
-                         : encodeShortText<2 * kShortBlock>)(level_, column_, offsets_.data(), missing, cells);
+  const auto encode = block_ == 8 ? encodeShortText<8> : block_ == 32 ? encodeShortText<32> : encodeShortText<kLongestBlock>;
+  encode(level_, column_, offsets_.data(), missing, cells);
 }
 
 }  // namespace hashframe

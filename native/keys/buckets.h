@@ -22,6 +22,7 @@ struct alignas(64) NarrowBucket {
   }
   uint64_t key(unsigned slot) const { return words[slot]; }
   const uint32_t* refs() const { return words + 8; }
+  uint32_t ref(unsigned slot) const { return refs()[slot]; }
   void set(unsigned slot, uint64_t key, uint32_t ref) {
     words[slot] = static_cast<uint32_t>(key);
     words[8 + slot] = ref;
@@ -40,6 +41,7 @@ struct alignas(64) WideBucket {
   }
   uint64_t key(unsigned slot) const { return words[slot] | (uint64_t{words[5 + slot]} << 32); }
   const uint32_t* refs() const { return words + 10; }
+  uint32_t ref(unsigned slot) const { return refs()[slot]; }
   void set(unsigned slot, uint64_t key, uint32_t ref) {
     words[slot] = static_cast<uint32_t>(key);
     words[5 + slot] = static_cast<uint32_t>(key >> 32);
@@ -49,7 +51,7 @@ struct alignas(64) WideBucket {
 
 template <class Bucket>
 bool isFull(const Bucket& bucket) {
-  return bucket.refs()[Bucket::kSlots - 1] != 0;
+  return bucket.ref(Bucket::kSlots - 1) != 0;
 }
 
 // kSlots if there is none.
@@ -108,12 +110,12 @@ class alignas(64) Buckets {
     const size_t keys = std::max(projectDistinct(used_, seen_, rows_), used_ + incoming);
     const Buffer<Bucket> old = std::exchange(buckets_, allocate(settings, keys));
     for (const Bucket& from : old) {
-      for (unsigned slot = 0; slot < Bucket::kSlots && from.refs()[slot] != 0; slot++) {
+      for (unsigned slot = 0; slot < Bucket::kSlots && from.ref(slot) != 0; slot++) {
         Bucket* to = home(hashOf(from.key(slot)));
         while (isFull(*to)) to = after(to);
         unsigned free = 0;
-        for (unsigned s = 0; s < Bucket::kSlots; s++) free += static_cast<unsigned>(to->refs()[s] != 0);
-        to->set(free, from.key(slot), from.refs()[slot]);
+        for (unsigned s = 0; s < Bucket::kSlots; s++) free += static_cast<unsigned>(to->ref(s) != 0);
+        to->set(free, from.key(slot), from.ref(slot));
       }
     }
   }

@@ -129,7 +129,7 @@ bool packDigit(SimdLevel level, const Digit& digit, const Column& column, Rows r
     std::fill_n(batch.lanes(), rows.count, 0);
   } else {
     uint64_t ordered[kBatch];
-    if (readOrdered(digit.form, column, rows, ordered, absent)) batch.noteAbsent();
+    if (readOrdered(level, digit.form, column, rows, ordered, absent)) batch.noteAbsent();
     batch.measure(ordered, digit.min);
   }
   return batch.finish(column, rows, words);

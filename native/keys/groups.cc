@@ -5,6 +5,7 @@
 
 #include "column/flags.h"
 #include "keys/table.h"
+#include "keys/word_set.h"
 #include "platform/simd.h"
 
 namespace hashframe {
@@ -82,6 +83,10 @@ bool findLeaders(const Settings& settings, const Columns& columns, bool missingM
       std::all_of(layout.digits.begin(), layout.digits.end(), constant)) {
     output.firsts[0] = 1;
   } else if (!mayMerge || !layout.isOneWord() || !flagSortedRuns(settings, layout, keys, output.firsts)) {
+    if (output.leaders == nullptr && chooseStore(settings, layout, keys[0].length, 0) == Strategy::Hash) {
+      flagFirstWords(settings, layout, keys, output.firsts);
+      return false;
+    }
     return KeyTable(settings, std::move(layout), keys, 0, output).isUnique();
   }
   for (size_t row = 0, leader = 0; output.leaders != nullptr && row < keys[0].length; row++) {

@@ -63,11 +63,18 @@ Range scanChunk(const Settings& settings, const WordForm& form, const Column& co
     }
     uint64_t words[kBatch];
     uint8_t foreign[kBatch];
-    readOrdered(form, column, rows, words, foreign);
+    readOrdered(settings.simd, form, column, rows, words, foreign);
     Range batch;
     batch.missing = anyMissing;
-    for (size_t i = 0; i < rows.count; i++) {
-      if (!anyMissing || missing[i] == 0) batch.add(words[i]);
+    if (!anyMissing) {
+      dispatch(settings.simd, [&batch, &words, count = rows.count](auto) {
+        Range all;
+        for (size_t i = 0; i < count; i++) all.add(words[i]);
+        batch = all;
+      });
+    }
+    for (size_t i = 0; anyMissing && i < rows.count; i++) {
+      if (missing[i] == 0) batch.add(words[i]);
     }
     range.add(batch);
   });

@@ -20,7 +20,7 @@ void compareNeighbours(const Column& column, Rows rows, int8_t* signs) {
   if (type.isWord()) {
     uint64_t words[kBatch];
     uint8_t foreign[kBatch];
-    readOrdered({type}, column, rows, words, foreign);
+    readOrdered(SimdLevel::Scalar, {type}, column, rows, words, foreign);
     return each([&](size_t i) {
       return static_cast<int>(words[i] > words[i - 1]) - static_cast<int>(words[i] < words[i - 1]);
     });

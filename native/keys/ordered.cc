@@ -1,6 +1,7 @@
 #include "keys/ordered.h"
 
 #include "column/read.h"
+#include "platform/simd.h"
 
 namespace hashframe {
 namespace {
@@ -9,6 +10,24 @@ uint64_t loadShort(Span text) {
   uint64_t word = 0;
   for (size_t i = 0; i < text.size; i++) word |= uint64_t{text.data[i]} << (8 * i);
   return word;
+}
+
+// Without spans, so that only the loads are done one by one. Fails on a longer cell, and at the end of the buffer.
+bool readPlainText(SimdLevel level, const WordForm& form, const Column& column, Rows rows, uint64_t* words) {
+  if (column.dictionary != nullptr || column.bytes < 8) return false;
+  bool fits = false;
+  dispatch(level, [&fits, form, words, count = rows.count, text = column.as<uint8_t>(), last = std::min<size_t>(column.bytes - 8, INT32_MAX),
+                   given = column.offsets + rows.begin](auto) {
+    uint32_t offsets[kBatch + 1];
+    std::memcpy(offsets, given, sizeof(uint32_t) * (count + 1));
+    uint32_t longest = 0;
+    for (size_t i = 0; i < count; i++) longest = std::max(longest, offsets[i + 1] - offsets[i]);
+    if (longest > form.textBytes || offsets[0] > offsets[count] || offsets[count] > last) return;
+    for (size_t i = 0; i < count; i++) words[i] = load<uint64_t>(text + offsets[i]);
+    for (size_t i = 0; i < count; i++) words[i] = form.ofText(words[i], offsets[i + 1] - offsets[i]);
+    fits = true;
+  });
+  return fits;
 }
 
 bool readShortText(const WordForm form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign) {
@@ -47,11 +66,11 @@ bool sameDomain(const Type& a, const Type& b) {
   return a.storage == b.storage && a.scale == b.scale;
 }
 
-bool readOrdered(const WordForm& form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign) {
+bool readOrdered(SimdLevel level, const WordForm& form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign) {
   const Type type = column.valueType();
   const WordForm local = form;
   if (sameDomain(local.type, type)) {
-    if (!type.isWord()) return readShortText(local, column, rows, words, foreign);
+    if (!type.isWord()) return !readPlainText(level, local, column, rows, words) && readShortText(local, column, rows, words, foreign);
     readWords(column, rows, words);
     if (type.isFloat()) {
       for (size_t i = 0; i < rows.count; i++) words[i] = local.ofStored(words[i]);

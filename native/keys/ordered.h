@@ -24,8 +24,8 @@ struct WordForm {
 
   // The bytes, first one highest, and then the length, which tells "a" from "a\0".
   uint64_t ofText(uint64_t littleEndian, size_t size) const {
-    const uint64_t bytes = littleEndian & ((uint64_t{1} << (8 * size)) - 1);
-    return (((swapBytes(bytes) >> 8) >> (56 - 8 * textBytes)) << 3) | size;
+    const uint64_t unused = 56 - 8 * size;
+    return (((((swapBytes(littleEndian) >> 8) >> unused) << unused) >> (56 - 8 * textBytes)) << 3) | size;
   }
 
   // Fails for a value that no row of this form can equal.
@@ -37,6 +37,6 @@ bool sameDomain(const Type& a, const Type& b);
 
 // Reads a batch of any column in the given form. Sets `foreign` for rows with no such word, and tells if there is one.
 // What missing rows get, in either array, is arbitrary.
-bool readOrdered(const WordForm& form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign);
+bool readOrdered(SimdLevel level, const WordForm& form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign);
 
 }  // namespace hashframe

@@ -33,6 +33,13 @@ class KeyStore {
   virtual size_t bytes() const = 0;
 };
 
+// A power of two. Every partition reads all the keys, so past eight the reading outweighs what is shared out.
+inline size_t partitionsFor(const Settings& settings, size_t rows) {
+  size_t partitions = 8;
+  while (partitions > threadsFor(settings, rows)) partitions /= 2;
+  return partitions;
+}
+
 // Rows between a prefetch and its use: enough to cover a trip to memory.
 constexpr size_t kPrefetchAhead = 24;
 

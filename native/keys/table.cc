@@ -10,8 +10,6 @@
 namespace hashframe {
 namespace {
 
-// Every partition reads all the keys, so past this many the reading outweighs what is shared out.
-constexpr size_t kMostPartitions = 8;
 constexpr uint64_t kMostForcedSlots = uint64_t{1} << 24;
 
 bool sameBuffers(const Column& a, const Column& b) {
@@ -40,8 +38,7 @@ KeyTable::KeyTable(const Settings& settings, KeyLayout layout, const Columns& bu
   }
 
   const size_t rows = build[0].length;
-  size_t partitions = kMostPartitions;
-  while (partitions > threadsFor(settings, rows)) partitions /= 2;
+  const size_t partitions = partitionsFor(settings, rows);
   if (strategy_ == Strategy::Direct) {
     store_ = makeDirectStore(settings, layout_.wordLimits[0], partitions);
   } else if (strategy_ == Strategy::Hash) {

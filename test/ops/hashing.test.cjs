@@ -45,7 +45,7 @@ test.each(simdLevels)('digests are right across every block boundary at level %s
 test.each(simdLevels)('rows of every length hash right, with any seed, at level %s', (simd) => {
   const alphabet = 'abcdefghijklmnopqrstuvwxyz0123456789'.repeat(9);
   for (const seed of [0n, 1n, 2n ** 64n - 12345n]) {
-    for (const longest of [11, 32, 33, 64, 65, 260]) {
+    for (const longest of [8, 9, 32, 33, 64, 65, 260]) {
       const texts = Array.from({ length: 700 }, (_, i) => alphabet.substr(i % 36, (i * 17) % (longest + 1)));
       const wanted = texts.map((text) => {
         const hasher = new XXHash3(Buffer.from(seed.toString(16).padStart(16, '0'), 'hex'));
