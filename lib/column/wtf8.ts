@@ -1,6 +1,7 @@
 // WTF-8 is UTF-8 in which a lone surrogate takes three bytes like any other code point, so every string survives.
+import { Storage } from '../../typings/addon';
 import { LimitError } from '../errors';
-import { allocate, MAX_ROWS } from '../runtime/addon';
+import { addon, allocate, MAX_ROWS } from '../runtime/addon';
 
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -12,7 +13,9 @@ export class ByteWriter {
   size = 0;
 
   constructor(capacity: number) {
-    this.bytes = asBuffer(allocate(Uint8Array, Math.min(capacity, MAX_ROWS)));
+    const size = Math.min(capacity, MAX_ROWS);
+    // The addon asks for huge pages.
+    this.bytes = asBuffer(size < 1 << 22 ? allocate(Uint8Array, size) : (addon.newArray(Storage.Uint8, size) as Uint8Array));
   }
 
   reserve(more: number): void {

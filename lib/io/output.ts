@@ -60,7 +60,7 @@ export async function writeBytes(
       await replaceFile(path, (file, mode) => {
         // Made at once: an open that is still under way could create the file after a failure had removed it.
         const fd = file === path ? undefined : openSync(file, 'wx', mode);
-        return send(createWriteStream(file, { fd, highWaterMark: BATCH_BYTES }));
+        return send(createWriteStream(file, { fd, highWaterMark: 2 * BATCH_BYTES }));
       });
   } catch (error) {
     throw aboutFile(error, 'write', path ?? 'the output');

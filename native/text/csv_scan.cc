@@ -19,11 +19,20 @@ struct Piece {
   CsvScan report;
 };
 
-bool isBlank(const uint8_t* data, const CsvCell* row, size_t count) {
+bool mayBeBlank(const uint8_t* data, CsvCell first) { return first.size() == 0 || data[first.begin] == ' '; }
+
+HASHFRAME_NOINLINE bool isBlank(const uint8_t* data, const CsvCell* row, size_t count) {
   return std::all_of(row, row + count, [=](CsvCell cell) {
-    return cell.quoted == 0 &&
-           std::all_of(data + cell.begin, data + cell.begin + cell.size, [](uint8_t c) { return c == ' '; });
+    return !cell.isQuoted() &&
+           std::all_of(data + cell.begin, data + cell.begin + cell.size(), [](uint8_t c) { return c == ' '; });
   });
+}
+
+// Returns for how many rows there is room now.
+HASHFRAME_NOINLINE size_t makeRoom(const Settings& settings, Piece& piece, size_t rows, size_t width) {
+  piece.cells.reserve(settings, std::max((rows + 1) * width, (piece.end - piece.begin) / 8), rows * width);
+  piece.rowLines.reserve(settings, piece.cells.size() / width, rows);
+  return piece.cells.size() / width;
 }
 
 template <class Simd>
@@ -33,37 +42,48 @@ void tokenize(const Settings& settings, Span text, const CsvDialect& dialect, co
   const auto needed = static_cast<size_t>(std::find(roles.begin(), roles.end(), CsvRole::MustBeEmpty) - roles.begin());
   CsvScan& report = piece.report;
   CsvTokenizer<Simd> tokens({text.data, piece.end}, piece.begin, dialect, final);
-  report.consumed = piece.begin;
+  // Kept in locals, as the compiler must assume that storing a cell changes the piece.
+  size_t rows = 0;
+  size_t room = 0;
+  size_t consumed = piece.begin;
+  size_t lines = 0;
+  CsvCell* row = nullptr;
   for (;;) {
-    piece.cells.reserve(settings, std::max((piece.rows + 1) * width, (piece.end - piece.begin) / 8),
-                        piece.rows * width);
-    piece.rowLines.reserve(settings, std::max(piece.rows + 1, piece.cells.size() / width), piece.rows);
-    CsvCell* row = &piece.cells[piece.rows * width];
+    if (rows == room) {
+      room = makeRoom(settings, piece, rows, width);
+      row = &piece.cells[rows * width];
+    }
     size_t count = 0;
     bool spill = false;
     const bool whole = tokens.nextRow([&](CsvCell cell) {
       if (count < width) row[count] = cell;
-      if (count++ >= needed) spill = spill || cell.size > 0;
+      if (count++ >= needed) spill = spill || cell.size() > 0;
     });
-    report.problem = tokens.problem();
-    report.problemLine = tokens.lines();
-    if (!whole) return;
-    const bool blank = width > 1 && !spill && isBlank(text.data, row, std::min(count, width));
+    if (!whole) {
+      report.problem = tokens.problem();
+      report.problemLine = tokens.lines();
+      break;
+    }
+    const bool blank = width > 1 && !spill && mayBeBlank(text.data, row[0]) && isBlank(text.data, row, std::min(count, width));
     if (blank && (count == 1 || !dialect.keepBlankRows)) {
       report.blankRows++;
     } else if (spill || count > width || (count < needed && !tokens.endedByLine())) {
       report.problem = count < needed ? CsvProblem::CutOff : CsvProblem::TooManyCells;
-      report.problemLine = report.lines;
+      report.problemLine = lines;
       report.problemCells = count;
-      return;
+      break;
     } else {
-      report.shortRows += static_cast<size_t>(count < needed);
+      if (count < needed) report.shortRows++;
       for (; count < width; count++) row[count] = {};
-      piece.rowLines[piece.rows++] = static_cast<int32_t>(report.lines);
+      piece.rowLines[rows++] = static_cast<int32_t>(lines);
+      row += width;
     }
-    report.consumed = tokens.position();
-    report.lines = tokens.lines();
+    consumed = tokens.position();
+    lines = tokens.lines();
   }
+  piece.rows = rows;
+  report.consumed = consumed;
+  report.lines = lines;
 }
 
 void scanPiece(const Settings& settings, Span text, const CsvDialect& dialect, const std::vector<CsvRole>& roles,

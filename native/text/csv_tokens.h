@@ -6,13 +6,18 @@
 
 namespace hashframe {
 
+// Not bit fields, which compilers assemble byte by byte.
 struct CsvCell {
-  uint32_t begin;
-  uint32_t size : 30;
-  uint32_t quoted : 1;
-  uint32_t escaped : 1;  // holds doubled quotes
+  static constexpr uint32_t kQuoted = 1U << 30;
+  static constexpr uint32_t kEscaped = 1U << 31;  // holds doubled quotes
 
-  bool isMissing() const { return size == 0 && quoted == 0; }
+  uint32_t begin;
+  uint32_t sizeAndMarks;
+
+  uint32_t size() const { return sizeAndMarks & (kQuoted - 1); }
+  bool isQuoted() const { return (sizeAndMarks & kQuoted) != 0; }
+  bool isEscaped() const { return (sizeAndMarks & kEscaped) != 0; }
+  bool isMissing() const { return sizeAndMarks == 0; }
 };
 
 template <class Simd>
@@ -44,7 +49,7 @@ class CsvTokenizer {
           end = nextSpecial();  // A quote within a bare cell is just a character.
         while (dialect_.skipSpaces && begin < end && data_[begin] == ' ') begin++;
         if (end - begin > kMaxCsvCell) return fail(CsvProblem::CellTooLarge);
-        found = {static_cast<uint32_t>(begin), static_cast<uint32_t>(end - begin), 0, 0};
+        found = {static_cast<uint32_t>(begin), static_cast<uint32_t>(end - begin)};
       }
       if (end == size_ && !final_) return false;
       cell(found);
@@ -108,7 +113,7 @@ class CsvTokenizer {
         break;
       }
     }
-    cell = {static_cast<uint32_t>(begin), static_cast<uint32_t>(at - begin), 1, escaped ? 1U : 0U};
+    cell = {static_cast<uint32_t>(begin), static_cast<uint32_t>(at - begin) | CsvCell::kQuoted | (escaped ? CsvCell::kEscaped : 0)};
     const size_t after = at + 1;
     at = nextSpecial();
     if (!onlySpaces(after, at) || (at < size_ && data_[at] == '"')) return fail(CsvProblem::TextAfterQuote);
@@ -141,15 +146,15 @@ class CsvTokenizer {
 
 // The size of a cell once its doubled quotes are single.
 inline size_t unescapedSize(const uint8_t* data, CsvCell cell) {
-  if (cell.escaped == 0) return cell.size;
-  return cell.size - static_cast<size_t>(std::count(data + cell.begin, data + cell.begin + cell.size, '"')) / 2;
+  if (!cell.isEscaped()) return cell.size();
+  return cell.size() - static_cast<size_t>(std::count(data + cell.begin, data + cell.begin + cell.size(), '"')) / 2;
 }
 
 // Never writes past `end`.
 inline uint8_t* copyCell(uint8_t* to, const uint8_t* end, Span text, CsvCell cell) {
   const uint8_t* from = text.data + cell.begin;
-  if (cell.escaped == 0) return CellCopier(text).append(to, end, {from, cell.size});
-  for (size_t i = 0; i < cell.size && to < end; i += from[i] == '"' ? 2 : 1) *to++ = from[i];
+  if (!cell.isEscaped()) return CellCopier(text).append(to, end, {from, cell.size()});
+  for (size_t i = 0; i < cell.size() && to < end; i += from[i] == '"' ? 2 : 1) *to++ = from[i];
   return to;
 }
 

@@ -4,11 +4,22 @@
 
 namespace hashframe {
 
+template <size_t Size>
+bool isAscii(const uint8_t* bytes) {
+  uint64_t any = 0;
+  for (size_t at = 0; at < Size; at += 8) any |= load<uint64_t>(bytes + at);
+  return (any & 0x8080808080808080) == 0;
+}
+
 // Where the first byte lies that is not part of WTF-8, which is UTF-8 with lone surrogates. The size if there is none.
 inline size_t firstInvalidByte(Span text) {
   size_t at = 0;
   while (at < text.size) {
-    if (at + 8 <= text.size && (load<uint64_t>(text.data + at) & 0x8080808080808080) == 0) {
+    if (at % 64 == 0 && at + 64 <= text.size && isAscii<64>(text.data + at)) {
+      at += 64;
+      continue;
+    }
+    if (at + 8 <= text.size && isAscii<8>(text.data + at)) {
       at += 8;
       continue;
     }
