@@ -14,11 +14,11 @@ async function collect() {
   }
 }
 
-/** Runs that take microseconds get more turns, so that the median is of compiled code. */
+/** Short runs get more turns, so that the median is steady, and of compiled code. */
 async function time(task, { runs, millis }) {
   const times = [];
   let [last, peak, total] = [undefined, 0, 0];
-  while (total < millis && (times.length < runs || (total < 100 && times.length < 200))) {
+  while (total < millis && (times.length < runs || (total < 600 && times.length < (total < 100 ? 200 : 15)))) {
     // eslint-disable-next-line no-useless-assignment -- frees the last result before the next run
     last = undefined;
 

@@ -3,7 +3,7 @@
 'use strict';
 const fs = require('node:fs');
 const path = require('node:path');
-const { compare, median, megabytes, millis, times } = require('./figures.cjs');
+const { compare, joinMemory, median, megabytes, millis, times } = require('./figures.cjs');
 
 const DOCS = path.join(__dirname, '..', 'docs');
 const PEERS = { duckdb: 'DuckDB', polars: 'Polars', pandas: 'pandas', arquero: 'Arquero', plain: 'plain JS' };
@@ -19,12 +19,23 @@ const HEADINGS = {
 };
 
 const line = (cells) => `| ${cells.join(' | ')} |`;
+const markdown = (head, body) => [head, head.map((_, i) => (i === 0 ? '---' : '--:')), ...body].map(line).join('\n');
 const cell = (report) =>
   report?.failure ?? (report ? `${millis(median(report.times))} (${megabytes(report.peak)})` : '');
 
 function table(rows) {
   const peers = Object.keys(PEERS).filter((peer) => rows.some((row) => row.engines[peer]));
-  const head = ['workload', 'threads', 'hashframe', ...peers.map((peer) => PEERS[peer]), 'ratio', 'small pages', 'aim'];
+  const joins = rows.some(joinMemory);
+  const head = [
+    'workload',
+    'threads',
+    'hashframe',
+    ...peers.map((peer) => PEERS[peer]),
+    'ratio',
+    'small pages',
+    'aim',
+    ...(joins ? ['memory'] : []),
+  ];
   const body = rows.map((row) => {
     const { ratio, plainRatio } = compare(row);
     const aim = row.target ? `${row.target}×${ratio < row.target ? ', missed' : ''}` : '';
@@ -35,9 +46,26 @@ function table(rows) {
       ...engines,
       ...[ratio, plainRatio].map((one) => (Number.isFinite(one) ? times(one) : '')),
       aim,
+      ...(joins ? [joinMemory(row)?.toFixed(2) ?? ''] : []),
     ];
   });
-  return [head, head.map((_, i) => (i === 0 ? '---' : '--:')), ...body].map(line).join('\n');
+  return markdown(head, body);
+}
+
+/** How much longer each engine takes for ten times the rows, wherever both sizes were run. */
+function growth(rows) {
+  const body = rows.flatMap((small) => {
+    const large = rows.find(
+      ({ name, scale, threads }) => name === small.name && threads === small.threads && scale === 10 * small.scale,
+    );
+    if (!large) return [];
+    const factor = (name) =>
+      large.engines[name]?.times && small.engines[name]?.times
+        ? times(median(large.engines[name].times) / median(small.engines[name].times))
+        : '';
+    return [[small.title, `${small.scale} to ${large.scale}`, ...['hashframe', 'duckdb', 'polars'].map(factor)]];
+  });
+  return markdown(['workload', 'scale', 'hashframe', 'DuckDB', 'Polars'], body);
 }
 
 function chart(rows) {
@@ -70,6 +98,8 @@ const sections = Object.entries(HEADINGS).flatMap(([group, heading]) => {
       `### ${heading}${scale === 1 ? '' : `, at ${scale} times the rows`}\n\n${table(own.filter((row) => row.scale === scale))}`,
   );
 });
+
+sections.push(`### Time for ten times the rows\n\n${growth(rows)}`);
 
 const page = path.join(DOCS, 'performance.md');
 const prose = fs.readFileSync(page, 'utf8').split('\n## Figures\n')[0];

@@ -5,7 +5,7 @@ import { types } from 'node:util';
 import { wrongType } from '../arguments';
 import { aboutFile, readRange, ScratchFile } from './temporary';
 
-const CHUNK = 2 << 20;
+const CHUNK = 1 << 20;
 
 export interface RandomAccess {
   readonly size: number;

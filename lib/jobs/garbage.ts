@@ -4,7 +4,7 @@ import { runInNewContext } from 'node:vm';
 import { allocationWatchers } from '../runtime/addon';
 
 const CHECK_BYTES = 1 << 20;
-const YOUNG_BYTES = 20 << 20;
+
 /** Under a larger limit, V8's own pace is good enough. */
 const LARGEST_LIMIT = 1 << 30;
 
@@ -29,7 +29,9 @@ const buffersHeld = (): number => getHeapStatistics().external_memory;
  */
 export function limitGarbage(limit: number): () => void {
   if (limit >= LARGEST_LIMIT) return () => undefined;
-  const allowance = buffersHeld() + Math.max(0.45 * limit, 2 * YOUNG_BYTES);
+  // The longer between minor collections, the fewer buffers outlive two of them and grow old.
+  const young = Math.max(8 << 20, Math.min(limit / 6, 32 << 20));
+  const allowance = buffersHeld() + Math.max(0.45 * limit, 2 * young);
   let [unchecked, survivors, ceiling] = [0, buffersHeld(), allowance];
   const watch = (coming: number): void => {
     if ((unchecked += coming) < CHECK_BYTES) return;
@@ -37,13 +39,13 @@ export function limitGarbage(limit: number): () => void {
     // Another thread frees what a collection found, so the count goes on falling for a moment.
     const held = buffersHeld();
     survivors = Math.min(survivors, held);
-    if (held + coming - survivors < YOUNG_BYTES) return;
+    if (held + coming - survivors < young) return;
     const full = survivors + coming > ceiling;
     if (full) getCollector()();
     getCollector()({ type: 'minor' }); // After a full one, this waits for that thread.
     survivors = buffersHeld();
     // A full collection costs as much as the heap is large, so a large host program sees few.
-    if (full) ceiling = Math.max(allowance, survivors + Math.max(YOUNG_BYTES, getHeapStatistics().used_heap_size));
+    if (full) ceiling = Math.max(allowance, survivors + Math.max(young, getHeapStatistics().used_heap_size));
   };
   allocationWatchers.add(watch);
   return () => void allocationWatchers.delete(watch);

@@ -35,11 +35,21 @@ bool classifyFloats(SimdLevel level, const uint64_t* bits, size_t count, uint8_t
   return small;
 }
 
+// As readWords, but without a copy where the column holds just those.
+const uint64_t* wordsOf(const Column& column, Rows rows, uint64_t* scratch) {
+  if (column.dictionary == nullptr && sizeOf(column.type.element()) == 8) return column.as<uint64_t>() + rows.begin;
+  readWords(column, rows, scratch);
+  return scratch;
+}
+
 // Writes nothing if that fails.
 bool encodeFloats(SimdLevel level, const Column& column, Rows rows, const uint8_t* missing, CellWriter& cells) {
-  uint64_t bits[kBatch];
-  readWords(column, rows, bits);
-  for (size_t i = 0; missing != nullptr && i < rows.count; i++) bits[i] = missing[i] != 0 ? 0 : bits[i];
+  uint64_t scratch[kBatch];
+  const uint64_t* bits = wordsOf(column, rows, scratch);
+  if (missing != nullptr) {
+    for (size_t i = 0; i < rows.count; i++) scratch[i] = missing[i] != 0 ? 0 : bits[i];
+    bits = scratch;
+  }
   uint8_t tags[kBatch];
   uint64_t words[kBatch];
   if (!classifyFloats(level, bits, rows.count, tags, words)) return false;
@@ -49,19 +59,20 @@ bool encodeFloats(SimdLevel level, const Column& column, Rows rows, const uint8_
 
 void encodeWords(SimdLevel level, const Column& column, Rows rows, const uint8_t* missing, CellWriter& cells) {
   if (column.valueType().isFloat() && encodeFloats(level, column, rows, missing, cells)) return;
-  uint64_t words[kBatch];
-  readWords(column, rows, words);
+  uint64_t scratch[kBatch];
+  const uint64_t* words = wordsOf(column, rows, scratch);
   const Type type = column.valueType();
   const auto write = [&](size_t size, auto valueOf) {
     cells.write(size, missing,
-                [&words, valueOf](uint8_t* to, size_t i) { return encodeWordCell(to, valueOf(words[i])); });
+                [words, valueOf](uint8_t* to, size_t i) { return encodeWordCell(to, valueOf(words[i])); });
   };
   if (type.isInteger() && type.storage != Storage::Uint64) {
     cells.write(kNumberCell, missing,
-                [&](uint8_t* to, size_t i) { return encodeNumber(to, static_cast<uint8_t>(Tag::Int), words[i]); });
+                [words](uint8_t* to, size_t i) { return encodeNumber(to, static_cast<uint8_t>(Tag::Int), words[i]); });
   } else if (type.storage == Storage::Datetime) {
     const auto writeTimes = [&](auto scale) {
-      write(kMaxWordCell, [scale](uint64_t word) { return Value::ofTicks(Tag::Datetime, static_cast<int64_t>(word), scale); });
+      write(kMaxWordCell,
+            [scale](uint64_t word) { return Value::ofTicks(Tag::Datetime, static_cast<int64_t>(word), scale); });
     };
     if (type.scale == 3) return writeTimes(std::integral_constant<int, 3>());
     if (type.scale == 6) return writeTimes(std::integral_constant<int, 6>());
@@ -158,7 +169,9 @@ void CellEncoder::write(Rows rows, CellWriter& cells) const {
   const uint8_t* missing = readMissing(column_, rows, flags) ? flags : nullptr;
   if (column_.valueType().isWord()) return encodeWords(level_, column_, rows, missing, cells);
   if (block_ == 0) return encodeSpans(column_, spans_.data(), missing, cells);
-  const auto encode = block_ == 8 ? encodeShortText<8> : block_ == 32 ? encodeShortText<32> : encodeShortText<kLongestBlock>;
+  const auto encode = block_ == 8    ? encodeShortText<8>
+                      : block_ == 32 ? encodeShortText<32>
+                                     : encodeShortText<kLongestBlock>;
   encode(level_, column_, offsets_.data(), missing, cells);
 }
 
