@@ -61,7 +61,7 @@ export function toText(
 ): { values: Uint8Array; offsets: Int32Array } {
   const writer = new ByteWriter(units);
   const offsets = allocate(Int32Array, values.length + 1);
-  for (let from = 0, to = 0; from < values.length; from = to) {
+  for (let from = 0, to: number; from < values.length; from = to) {
     to = measureRun(values, from, offsets);
     const runUnits = (offsets[to] - offsets[from]) >>> 0;
     writer.reserve(runUnits);

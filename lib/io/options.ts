@@ -9,7 +9,6 @@ import {
   oneOf,
   signal,
   string,
-  wrongType,
   wrongValue,
 } from '../arguments';
 import type { Target } from '../column/cast';

@@ -57,7 +57,7 @@ export function aboutFile(error: unknown, verb: string, name: string): unknown {
 
 /** Reads a range of bytes into memory of its own. */
 export async function readRange(handle: FileHandle, from: number, to: number): Promise<Uint8Array<ArrayBuffer>> {
-  const bytes = allocate(Uint8Array, to - from, false) as Uint8Array<ArrayBuffer>;
+  const bytes = allocate<Uint8Array<ArrayBuffer>>(Uint8Array, to - from, false);
   for (let done = 0; done < bytes.length;) {
     const { bytesRead } = await handle.read(bytes, done, Math.min(bytes.length - done, 1 << 30), from + done);
     if (bytesRead === 0) return bytes.slice(0, done);
@@ -108,7 +108,7 @@ export class ScratchFile {
 
   /** For small pieces that were just written: the page cache gives them faster than a thread would answer. */
   readNow(from: number, to: number): Uint8Array<ArrayBuffer> {
-    const bytes = allocate(Uint8Array, to - from, false) as Uint8Array<ArrayBuffer>;
+    const bytes = allocate<Uint8Array<ArrayBuffer>>(Uint8Array, to - from, false);
     for (let done = 0; done < bytes.length;) {
       const read = readSync(this.handle.fd, bytes, done, Math.min(bytes.length - done, 1 << 30), from + done);
       if (read === 0) return bytes.slice(0, done);
