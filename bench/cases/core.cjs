@@ -31,9 +31,7 @@ const core = {
     tables(scale) {
       const [next, words] = [random(1), ['foo', 'bar', 'baz', '1.333', '11', 'False']];
       return {
-        left: Object.fromEntries(
-          [...'ABCDE'].map((name) => [name, draw(words, 1e6 * scale, next)]),
-        ),
+        left: Object.fromEntries([...'ABCDE'].map((name) => [name, draw(words, 1e6 * scale, next)])),
       };
     },
   },

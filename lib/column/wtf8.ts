@@ -15,7 +15,9 @@ export class ByteWriter {
   constructor(capacity: number) {
     const size = Math.min(capacity, MAX_ROWS);
     // The addon asks for huge pages.
-    this.bytes = asBuffer(size < 1 << 22 ? allocate(Uint8Array, size) : (addon.newArray(Storage.Uint8, size) as Uint8Array));
+    this.bytes = asBuffer(
+      size < 1 << 22 ? allocate(Uint8Array, size) : (addon.newArray(Storage.Uint8, size) as Uint8Array),
+    );
   }
 
   reserve(more: number): void {

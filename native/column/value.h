@@ -55,7 +55,9 @@ struct Value {
     const auto split = [&](uint64_t perSecond) {  // Inlined with a constant, it needs no division instruction.
       const int64_t before = ticks >> 63;  // Inverting a negative count turns the floor into an unsigned division.
       const uint64_t seconds = (static_cast<uint64_t>(ticks ^ before) / perSecond) ^ static_cast<uint64_t>(before);
-      return Value{tag, seconds, static_cast<uint32_t>((static_cast<uint64_t>(ticks) - seconds * perSecond) * (1000000000 / perSecond))};
+      return Value{
+          tag, seconds,
+          static_cast<uint32_t>((static_cast<uint64_t>(ticks) - seconds * perSecond) * (1000000000 / perSecond))};
     };
     if (scale == 0) return split(1);
     if (scale == 3) return split(1000);

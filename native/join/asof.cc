@@ -15,7 +15,8 @@ struct Sweep {
   Sweep(const Settings& settings, const Column& on) : keys(settings, on.length) {
     forChunks(settings, on.length, [&](Rows chunk, size_t) {
       uint8_t foreign[kBatch];
-      forBatches(chunk, [&](Rows rows) { readOrdered(settings.simd, {on.type}, on, rows, &keys[rows.begin], foreign); });
+      forBatches(chunk,
+                 [&](Rows rows) { readOrdered(settings.simd, {on.type}, on, rows, &keys[rows.begin], foreign); });
     });
   }
 

@@ -16,8 +16,8 @@ uint64_t loadShort(Span text) {
 bool readPlainText(SimdLevel level, const WordForm& form, const Column& column, Rows rows, uint64_t* words) {
   if (column.dictionary != nullptr || column.bytes < 8) return false;
   bool fits = false;
-  dispatch(level, [&fits, form, words, count = rows.count, text = column.as<uint8_t>(), last = std::min<size_t>(column.bytes - 8, INT32_MAX),
-                   given = column.offsets + rows.begin](auto) {
+  dispatch(level, [&fits, form, words, count = rows.count, text = column.as<uint8_t>(),
+                   last = std::min<size_t>(column.bytes - 8, INT32_MAX), given = column.offsets + rows.begin](auto) {
     uint32_t offsets[kBatch + 1];
     std::memcpy(offsets, given, sizeof(uint32_t) * (count + 1));
     uint32_t longest = 0;
@@ -66,11 +66,13 @@ bool sameDomain(const Type& a, const Type& b) {
   return a.storage == b.storage && a.scale == b.scale;
 }
 
-bool readOrdered(SimdLevel level, const WordForm& form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign) {
+bool readOrdered(SimdLevel level, const WordForm& form, const Column& column, Rows rows, uint64_t* words,
+                 uint8_t* foreign) {
   const Type type = column.valueType();
   const WordForm local = form;
   if (sameDomain(local.type, type)) {
-    if (!type.isWord()) return !readPlainText(level, local, column, rows, words) && readShortText(local, column, rows, words, foreign);
+    if (!type.isWord())
+      return !readPlainText(level, local, column, rows, words) && readShortText(local, column, rows, words, foreign);
     readWords(column, rows, words);
     if (type.isFloat()) {
       for (size_t i = 0; i < rows.count; i++) words[i] = local.ofStored(words[i]);

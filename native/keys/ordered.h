@@ -37,6 +37,7 @@ bool sameDomain(const Type& a, const Type& b);
 
 // Reads a batch of any column in the given form. Sets `foreign` for rows with no such word, and tells if there is one.
 // What missing rows get, in either array, is arbitrary.
-bool readOrdered(SimdLevel level, const WordForm& form, const Column& column, Rows rows, uint64_t* words, uint8_t* foreign);
+bool readOrdered(SimdLevel level, const WordForm& form, const Column& column, Rows rows, uint64_t* words,
+                 uint8_t* foreign);
 
 }  // namespace hashframe

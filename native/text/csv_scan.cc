@@ -64,7 +64,8 @@ void tokenize(const Settings& settings, Span text, const CsvDialect& dialect, co
       report.problemLine = tokens.lines();
       break;
     }
-    const bool blank = width > 1 && !spill && mayBeBlank(text.data, row[0]) && isBlank(text.data, row, std::min(count, width));
+    const bool blank =
+        width > 1 && !spill && mayBeBlank(text.data, row[0]) && isBlank(text.data, row, std::min(count, width));
     if (blank && (count == 1 || !dialect.keepBlankRows)) {
       report.blankRows++;
     } else if (spill || count > width || (count < needed && !tokens.endedByLine())) {

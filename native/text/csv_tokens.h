@@ -113,7 +113,8 @@ class CsvTokenizer {
         break;
       }
     }
-    cell = {static_cast<uint32_t>(begin), static_cast<uint32_t>(at - begin) | CsvCell::kQuoted | (escaped ? CsvCell::kEscaped : 0)};
+    cell = {static_cast<uint32_t>(begin),
+            static_cast<uint32_t>(at - begin) | CsvCell::kQuoted | (escaped ? CsvCell::kEscaped : 0)};
     const size_t after = at + 1;
     at = nextSpecial();
     if (!onlySpaces(after, at) || (at < size_ && data_[at] == '"')) return fail(CsvProblem::TextAfterQuote);
