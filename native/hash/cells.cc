@@ -53,6 +53,7 @@ bool encodeFloats(SimdLevel level, const Column& column, Rows rows, const uint8_
   uint8_t tags[kBatch];
   uint64_t words[kBatch];
   if (!classifyFloats(level, bits, rows.count, tags, words)) return false;
+  // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): it cannot see that the writer has as many rows
   cells.write(kNumberCell, missing, [&](uint8_t* to, size_t i) { return encodeNumber(to, tags[i], words[i]); });
   return true;
 }

@@ -24,7 +24,7 @@ Column anyColumn(Harness& run, size_t length) {
   const auto about = [&](size_t count) { return run.pick(31) == 31 ? run.pick(count) : count; };
   const Type type = anyType(run);
   const Block values = run.filled(type.element(), type.hasOffsets() ? run.pick(96) : about(type.elementsFor(length)));
-  const Block offsets = run.allocate(Element::Int32, type.hasOffsets() ? about(length + 1) : 0);
+  const Block offsets = run.context.allocate(Element::Int32, type.hasOffsets() ? about(length + 1) : 0);
   for (size_t i = 0; i < offsets.count; i++) {
     offsets.as<int32_t>()[i] =
         run.pick(31) == 31 ? run.input.ConsumeIntegral<int32_t>() : static_cast<int32_t>(run.pick(99));
@@ -66,7 +66,12 @@ void runKernel(Harness& run) {
     case 9: writeCsv(context, keys, ',', run.flip()); break;
     case 10: writeJson(context, keys, flags, std::vector<std::string>(keys.size() + 1, ",")); break;
     default: {
-      const Block positions = run.allocate(Element::Int32, run.pick(40));
+      if (run.flip()) {
+        const Block chosen = run.filled(Element::Uint8, keys[0].length);
+        take(context, keys, {context.settings, Span{chosen.as<uint8_t>(), chosen.count}});
+        break;
+      }
+      const Block positions = run.context.allocate(Element::Int32, run.pick(40));
       for (size_t i = 0; i < positions.count; i++) positions.as<int32_t>()[i] = static_cast<int32_t>(run.pick(44)) - 2;
       take(context, keys, {context.settings, {positions.as<int32_t>(), positions.count}, keys[0].length});
     }
