@@ -36,13 +36,19 @@ export const choice = (flags: string, description: string, choices: readonly str
 
 /** Call it after the command's own flags, which then come first in the help. */
 export function withCommonFlags(command: Command, examples: readonly string[]): Command {
-  return command
+  command
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write to this file, which is replaced only on success')
     .addOption(choice('--format <format>', "by default from the file's name, or else csv", FORMATS))
     .addOption(choice('--compression <name>', 'gzip for text; snappy is the default for Parquet', COMPRESSIONS))
     .option('--output-delimiter <char>', 'for CSV', character)
-    .option('--escape-formulas', 'put an apostrophe before CSV text that a spreadsheet would run')
+    .option('--escape-formulas', 'put an apostrophe before CSV text that a spreadsheet would run');
+  return withInputFlags(command, examples);
+}
+
+/** The common flags of a command that writes no file. */
+export function withInputFlags(command: Command, examples: readonly string[]): Command {
+  return command
     .optionsGroup('Input:')
     .addOption(choice('--input-format <format>', 'by default from the content and the name', FORMATS))
     .option('--types <name=type,...>', 'read columns as int, float64, decimal(9,2), date, bool and so on', typeList)

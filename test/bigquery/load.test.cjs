@@ -94,7 +94,9 @@ test('the command loads a file once', async () => {
   server = await startServer();
   const file = folder.write('in.jsonl', RECORDS.map((record) => JSON.stringify(record)).join('\n'));
   const args = ['--require', require.resolve('../support/stub-bigquery.cjs'), MAIN, 'load', file, 'raw.events'];
-  const run = () => promisify(execFile)(process.execPath, args, { env: { ...process.env, STAND_IN: server.endpoint } });
+  const env = { ...process.env, STAND_IN: server.endpoint };
+  const run = (...flags) => promisify(execFile)(process.execPath, [...args, ...flags], { env });
+  await expect(run('-o', 'out.csv')).rejects.toMatchObject({ code: 2, stderr: expect.stringContaining("'-o'") });
   expect((await run()).stderr).toContain('loaded 2 rows in job');
   expect((await run()).stderr).toContain('nothing was sent');
   expect(server.loaded).toEqual(RECORDS);

@@ -4,7 +4,7 @@ import type { BigQueryClient } from '../../bigquery/load';
 import { withInputs } from '../../jobs/job';
 import { count } from '../../messages';
 import { requirePeer } from '../../runtime/peers';
-import { choice, type CommonFlags, invoke, withCommonFlags } from '../common';
+import { choice, type CommonFlags, invoke, withInputFlags } from '../common';
 import { list, pairList } from '../values';
 
 export interface FieldFlags {
@@ -37,7 +37,7 @@ export function addLoad(program: Command): void {
     .option('--project <id>', 'by default that of your credentials')
     .option('--location <name>', "by default the dataset's")
     .option('--run-id <text>', 'another value makes the same rows a new load');
-  withCommonFlags(withFieldFlags(command), ['events.jsonl raw.events --required id']).action(
+  withInputFlags(withFieldFlags(command), ['events.jsonl raw.events --required id']).action(
     (path: string, destination: string, flags: Flags) =>
       invoke([path], flags, ({ sources, settings }) => {
         const { load, LOAD_OPTIONS } = require('../../bigquery/load') as typeof import('../../bigquery/load');
