@@ -223,6 +223,8 @@ export interface Addon {
   simdLevels(): SimdLevel[];
   configure(settings: Settings): void;
   shaInUse(): boolean;
+  /** Has malloc keep and reuse about this much memory. It holds for the whole process. */
+  keepHeap(bytes: number): void;
 
   /** A zeroed array, on huge pages where there are any. */
   newArray(element: Storage, count: number): TypedArray;

@@ -2,7 +2,8 @@
 import { type Command, Option } from 'commander';
 import { readOptions } from '../arguments';
 import { COMPRESSIONS, FORMATS } from '../io/options';
-import { JOB_OPTIONS, type JobSettings } from '../jobs/job';
+import { JOB_OPTIONS, type JobSettings, limitOf } from '../jobs/job';
+import { addon } from '../runtime/addon';
 import { configure } from '../runtime/settings';
 import { showProgress, tell } from './terminal';
 import { byteSize, character, list, typeList, wholeNumber } from './values';
@@ -121,6 +122,9 @@ export interface Invocation {
   readonly settings: JobSettings;
 }
 
+/** What batches and their garbage take before V8 collects them. Fresh pages for each would cost a third of a run. */
+const KEPT_HEAP = 256 << 20;
+
 /** Runs a command's work. What it returns is told last, unless the command is quiet. */
 export async function invoke(
   paths: readonly string[],
@@ -135,6 +139,7 @@ export async function invoke(
   if (flags.threads) configure({ threads: flags.threads });
   let endProgress = (): void => undefined;
   const settings: JobSettings = readOptions('the command', jobOptions(flags), JOB_OPTIONS);
+  if (limitOf(settings) >= 4 * KEPT_HEAP) addon.keepHeap(KEPT_HEAP);
   if (!flags.quiet) settings.onNotice = tell;
   if (!flags.quiet && process.stderr.isTTY && !onScreen)
     settings.onOpen = (inputs) => (endProgress = showProgress(inputs));

@@ -39,7 +39,7 @@ export type JobSettings = Checked<typeof JOB_OPTIONS> & {
 /** Node itself, and the batches on their way through. */
 const OVERHEAD = 100 << 20;
 
-const limitOf = (settings: JobSettings): number =>
+export const limitOf = (settings: JobSettings): number =>
   settings.memoryLimit ?? Math.max(8 << 20, 0.8 * memoryLimit() - OVERHEAD);
 
 export function budgetOf(settings: JobSettings): Budget {

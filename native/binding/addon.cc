@@ -1,5 +1,6 @@
 #include "binding/call.h"
 #include "platform/cpu.h"
+#include "platform/memory.h"
 
 namespace hashframe {
 namespace {
@@ -38,12 +39,18 @@ Napi::Value configure(Call& call) {
 
 Napi::Value shaInUse(Call& call) { return Napi::Boolean::New(call.env(), usesShaInstructions(call.settings().simd)); }
 
+Napi::Value keepHeapOf(Call& call) {
+  keepHeap(call.settings(), countOf(call[0], 1 << 29, "bytes"));
+  return call.env().Undefined();
+}
+
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new Instance());
   expose(exports, "setUp", setUp);
   expose(exports, "simdLevels", simdLevels);
   expose(exports, "configure", configure);
   expose(exports, "shaInUse", shaInUse);
+  expose(exports, "keepHeap", keepHeapOf);
   exposeColumns(exports);
   exposeHashes(exports);
   exposeKeys(exports);

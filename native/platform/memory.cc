@@ -9,6 +9,10 @@
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#include <unistd.h>
+#endif
 
 namespace hashframe {
 namespace {
@@ -60,7 +64,8 @@ void populate([[maybe_unused]] const Settings& settings, [[maybe_unused]] void* 
 
 Memory::Memory(size_t bytes, [[maybe_unused]] bool hugePages) {
 #ifdef __linux__
-  if (bytes >= kHugePage / 2) {
+  // Without huge pages a fresh mapping is slow, so a batch's worth is left to malloc, which reuses it.
+  if (bytes >= (hugePages && hostHasHugePages() ? kHugePage / 2 : 4 * kHugePage)) {
     const size_t rounded = (bytes + kHugePage - 1) / kHugePage * kHugePage;
     void* base = mmap(nullptr, rounded + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (base == MAP_FAILED) throw std::bad_alloc();
@@ -84,6 +89,25 @@ Memory::~Memory() {
   }
 #endif
   std::free(base_);
+}
+
+void keepHeap([[maybe_unused]] const Settings& settings, [[maybe_unused]] size_t bytes) {
+#ifdef __GLIBC__
+  constexpr int kLargestInHeap = 32 << 20;  // the most that glibc allows
+  constexpr int kUsualPad = 128 << 10;
+  auto* oldEnd = static_cast<uint8_t*>(sbrk(0));
+  // NOLINTBEGIN(concurrency-mt-unsafe): mallopt takes the heap's lock, and other threads only read these sizes.
+  mallopt(M_MMAP_THRESHOLD, kLargestInHeap);
+  mallopt(M_TRIM_THRESHOLD, static_cast<int>(2 * bytes));
+  // The heap grows in one step, since advice holds only for addresses that exist.
+  mallopt(M_TOP_PAD, static_cast<int>(bytes));
+  void* volatile probe = std::malloc(kLargestInHeap / 4);
+  mallopt(M_TOP_PAD, kUsualPad);
+  // NOLINTEND(concurrency-mt-unsafe)
+  auto* end = static_cast<uint8_t*>(sbrk(0));
+  if (settings.hugePages && end > oldEnd) adviseHugePages(oldEnd, static_cast<size_t>(end - oldEnd));
+  std::free(probe);
+#endif
 }
 
 Block Context::allocate(Element element, size_t count) const {

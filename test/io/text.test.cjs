@@ -68,7 +68,8 @@ test('a later batch can settle the spelling of an earlier one', async () => {
   const firsts = [];
   for await (const batch of readBatches(Buffer.from(text), { types: { day: 'date' }, infer: false }))
     firsts.push(batch.iat(0, 'day'));
-  expect(firsts).toEqual([new Date('2025-04-03'), new Date('2025-04-03')]);
+  expect(firsts.length).toBeGreaterThan(1);
+  expect(firsts).toEqual(firsts.map(() => new Date('2025-04-03')));
 });
 
 test('time text is read in the given zone', async () => {

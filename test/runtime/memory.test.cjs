@@ -88,6 +88,11 @@ function writeRows(name, megabytes, distinct) {
     for (const args of commands) expect([args[0], peakOfCommand(args) < 200e6]).toEqual([args[0], true]);
   });
 
+  test('rows of a few bytes stream in under 200 MB too', () => {
+    const file = folder.write('short.csv', `a,b\n${'1,2\n33,4\n'.repeat(5e6)}`);
+    expect(peakOfCommand(['hash', file])).toBeLessThan(200e6);
+  });
+
   test('a join of five times its memory limit peaks under the limit plus 100 MB', () => {
     const file = writeRows('in.csv', 320, true);
     expect(peakOfCommand(['join', file, file, '--on', 'k', '--memory-limit', '128MB', '--temp-dir', '.'])).toBeLessThan(

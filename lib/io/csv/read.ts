@@ -5,7 +5,7 @@ import { count } from '../../messages';
 import { addon } from '../../runtime/addon';
 import type { Batch, Reading } from '../batch';
 import type { TextWindow } from '../decode';
-import { BATCH_BYTES } from '../limits';
+import { BATCH_BYTES, BATCH_ROWS } from '../limits';
 import { readHeader } from './header';
 import { csvError } from './problems';
 
@@ -22,9 +22,9 @@ export async function* readCsv(window: TextWindow, reading: Reading): AsyncGener
   header.names.forEach((name, i) => (roles[i] = wanted.has(name) ? CsvRole.Keep : CsvRole.Skip));
   const delimiter = String.fromCharCode(header.dialect.delimiter);
   let [batches, blankRows, shortRows] = [0, 0, 0];
-  for (let final = false; !final;) {
-    const all = reading.schemaOnly ? Buffer.alloc(0) : await window.fill(BATCH_BYTES);
-    final = window.ended || reading.schemaOnly;
+  for (let final = false, size = BATCH_BYTES / 8; !final;) {
+    const all = reading.schemaOnly ? Buffer.alloc(0) : (await window.fill(size)).subarray(0, size);
+    final = (window.ended && window.bytes.length <= size) || reading.schemaOnly;
     const bytes = roles.length === 1 && !header.dialect.keepBlankRows ? withoutEmptyTail(all) : all;
     const scan = addon.scanCsv(bytes, header.dialect, roles, final);
     const { line } = window;
@@ -47,7 +47,12 @@ export async function* readCsv(window: TextWindow, reading: Reading): AsyncGener
       const columns = scan.columns.map((buffers) => plain(STRING, numRows, buffers));
       yield { frame: { names, columns, numRows }, lineOf: (row) => line + scan.rowLines[row], delimiter };
     }
-    if (scan.consumed === 0 && !final) await window.fillMore(reading.name, line);
+    if (scan.consumed > 0) {
+      size = Math.min(BATCH_BYTES, Math.ceil((BATCH_ROWS * scan.consumed) / numRows));
+    } else if (!final) {
+      await window.fillMore(reading.name, line);
+      size = window.bytes.length;
+    }
   }
   if (blankRows > 0) reading.notice(`skipped ${count(blankRows, 'blank row')}`);
   if (shortRows > 0) reading.notice(`${count(shortRows, 'row')} had too few cells; the rest are missing`);
