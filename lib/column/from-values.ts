@@ -69,14 +69,14 @@ function toFloat64(values: readonly unknown[]): Float64Array {
 }
 
 /** The 64-bit dtype that holds every bigint, and any numbers beside them. */
-function wideDtype(values: readonly unknown[]): DType | undefined {
+function wideDtype(values: readonly unknown[], firstRow: number): DType | undefined {
   let negative = false;
   let huge = false;
   values.forEach((value, row) => {
     if (typeof value !== 'bigint' && typeof value !== 'number') return;
     if (typeof value === 'bigint' && BigInt.asIntN(64, value) !== value) {
       within(
-        () => `row ${row}`,
+        () => `row ${firstRow + row}`,
         () => checkBigint(value),
       );
       huge = true;
@@ -115,8 +115,8 @@ function toBytes(values: readonly unknown[]): { values: Uint8Array; offsets: Int
   return { values: writer.finish(), offsets };
 }
 
-/** Infers the dtype from every value. With nothing to go by, it is `string`. */
-export function fromValues(values: readonly unknown[]): Data {
+/** Infers the dtype from every value. With nothing to go by, it is `string`. `firstRow` is for messages. */
+export function fromValues(values: readonly unknown[], firstRow = 0): Data {
   const { seen, units } = survey(values);
   const anyMissing = (seen & Seen.Missing) !== 0;
   const make = (dtype: DType, parts: Parameters<typeof plain>[2]): Data =>
@@ -130,7 +130,7 @@ export function fromValues(values: readonly unknown[]): Data {
   if (only(Seen.Bytes)) return make(BINARY, toBytes(values));
   if (only(Seen.Date))
     return make(DATETIME_MS, { values: toInt64(values.map((value) => (value ? Number(value) : 0))) });
-  const wide = present & Seen.Bigint ? wideDtype(values) : undefined;
+  const wide = present & Seen.Bigint ? wideDtype(values, firstRow) : undefined;
   return wide && only(Seen.Bigint | Seen.SafeInt)
     ? make(wide, { values: toWide(values, wide) })
     : mixed(Array.from(values));

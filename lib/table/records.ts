@@ -1,26 +1,30 @@
 // Tables to and from arrays of plain objects.
 import { isArray, wrongType } from '../arguments';
+import { type Data, isAllMissing } from '../column/data';
+import type { DType } from '../column/dtype';
 import { type Frame, makeFrame } from '../column/frame';
 import { fromValues } from '../column/from-values';
 import { rangeReader } from '../column/to-values';
 import { inColumn } from '../messages';
+import { concatFrames } from './concat';
 
 export type Row = Record<string, unknown>;
 
-/** The columns are all the records' names, in order of first appearance. */
-export function fromRecords(records: unknown): Frame {
-  if (!isArray(records)) throw wrongType('records', 'an array of objects', records);
+/** Arrays of this many values are small enough to die young. Whole columns would each take fresh pages. */
+const RUN_ROWS = 8192;
+
+function readRecords(records: readonly unknown[], from: number, to: number): Frame {
   const names: string[] = [];
   const columns: unknown[][] = [];
   const places = new Map<string, number>();
   const placeOf = (name: string): number => {
     if (!places.has(name)) {
       places.set(name, names.push(name) - 1);
-      columns.push(new Array<unknown>(records.length));
+      columns.push(new Array<unknown>(to - from));
     }
     return places.get(name) ?? -1;
   };
-  for (let row = 0; row < records.length; row++) {
+  for (let row = from; row < to; row++) {
     const record = records[row];
     if (typeof record !== 'object' || record === null || Symbol.iterator in record)
       throw wrongType(`record ${row}`, 'a plain object', record);
@@ -29,14 +33,33 @@ export function fromRecords(records: unknown): Frame {
     for (const name in record) {
       if (!Object.prototype.hasOwnProperty.call(record, name)) continue;
       if (place >= names.length || names[place] !== name) place = placeOf(name);
-      columns[place++][row] = (record as Row)[name];
+      columns[place++][row - from] = (record as Row)[name];
     }
   }
   return makeFrame(
     names,
-    columns.map((values, i) => inColumn(names[i], () => fromValues(values))),
-    records.length,
+    columns.map((values, i) => inColumn(names[i], () => fromValues(values, from))),
+    to - from,
   );
+}
+
+/** The columns are all the records' names, in order of first appearance. */
+export function fromRecords(records: unknown): Frame {
+  if (!isArray(records)) throw wrongType('records', 'an array of objects', records);
+  const runs: Frame[] = [];
+  const dtypes = new Map<string, DType>();
+  const agrees = (name: string, data: Data): boolean => {
+    if (isAllMissing(data)) return true;
+    if (!dtypes.has(name)) dtypes.set(name, data.dtype);
+    return dtypes.get(name) === data.dtype;
+  };
+  for (let from = 0; from < records.length; from += RUN_ROWS) {
+    const run = readRecords(records, from, Math.min(records.length, from + RUN_ROWS));
+    // Where runs differ, only all the values together tell the dtype.
+    if (!run.names.every((name, i) => agrees(name, run.columns[i]))) return readRecords(records, 0, records.length);
+    runs.push(run);
+  }
+  return runs.length === 1 ? runs[0] : concatFrames(runs);
 }
 
 type Filler = (out: Row[], at: number, count: number, columns: unknown[][]) => void;
@@ -87,9 +110,8 @@ export function toRecords({ names, columns, numRows }: Frame): Row[] {
   const fill = (worthCompiling ? compiledFiller(names) : undefined) ?? plainFiller(names);
   const readers = columns.map(rangeReader);
   const out = new Array<Row>(numRows);
-  // In runs, so that the arrays in between die young.
-  for (let from = 0; from < numRows; from += 2048) {
-    const to = Math.min(numRows, from + 2048);
+  for (let from = 0; from < numRows; from += RUN_ROWS) {
+    const to = Math.min(numRows, from + RUN_ROWS);
     fill(
       out,
       from,

@@ -145,3 +145,27 @@ test('toRecords works where code may not be generated', () => {
   const code = 'console.log(hashframe.Table.from({ a: new Int8Array(999).fill(4) }).toRecords()[998].a)';
   expect(runScript(code, { flags: ['--disallow-code-generation-from-strings'] }).stdout).toBe('4\n');
 });
+
+describe('many records give the columns that their values give alone', () => {
+  const ROWS = 20_000;
+  const SAMPLES = [undefined, -0, 1.5, 7n, 2n ** 63n, 'é', true, new Date(5), Uint8Array.of(1), { a: 1 }];
+
+  test.each(SAMPLES.map((value) => [value]))('%p early, and each other value late', (early) => {
+    for (const late of SAMPLES) {
+      const values = Array.from({ length: ROWS }, (_, row) => (row < 3 ? early : row === ROWS - 2 ? late : undefined));
+      values[ROWS / 2] = early;
+      const table = Table.fromRecords(values.map((v, id) => (v === undefined ? { id } : { id, v })));
+      if (early === undefined && late === undefined) continue;
+      const [got, expected] = [table.column('v'), Column.from(values)];
+      expect([table.numRows, got.dtype, got.nullCount]).toEqual([ROWS, expected.dtype, expected.nullCount]);
+      for (const row of [0, 3, ROWS / 2, ROWS - 2]) expect(got.get(row)).toEqual(expected.get(row));
+    }
+  });
+
+  test('errors count rows from the first record', () => {
+    const records = Array.from({ length: ROWS }, () => ({ n: 1n }));
+    expect(() => Table.fromRecords([...records, { n: 2n ** 70n }])).toThrow(/row 20000/);
+    expect(() => Table.fromRecords([...records, 5])).toThrow(/record 20000/);
+    expect(Table.fromRecords(Array(ROWS).fill({})).numRows).toBe(ROWS);
+  });
+});
