@@ -225,6 +225,8 @@ export interface Addon {
   shaInUse(): boolean;
   /** Has malloc keep and reuse about this much memory. It holds for the whole process. */
   keepHeap(bytes: number): void;
+  /** Gives the system back the pages that malloc holds free. */
+  trimHeap(): void;
 
   /** A zeroed array, on huge pages where there are any. */
   newArray(element: Storage, count: number): TypedArray;

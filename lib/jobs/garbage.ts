@@ -1,12 +1,15 @@
 // V8 lets 100 MB or so of dead buffers pile up before it collects them, which a small memory limit cannot spare.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { allocationWatchers } from '../runtime/addon';
+import { addon, allocationWatchers } from '../runtime/addon';
 
 const CHECK_BYTES = 1 << 20;
 
 /** Under a larger limit, V8's own pace is good enough. */
 const LARGEST_LIMIT = 1 << 30;
+
+/** Growth past the limit before malloc gives its free pages back. Getting them again is slow, so this is a last resort. */
+const SLACK = 20 << 20;
 
 type Collector = (options?: { type: 'minor' }) => unknown;
 let collector = globalThis.gc as Collector | undefined;
@@ -33,6 +36,7 @@ export function limitGarbage(limit: number): () => void {
   const young = Math.max(8 << 20, Math.min(limit / 6, 32 << 20));
   const allowance = buffersHeld() + Math.max(0.45 * limit, 2 * young);
   let [unchecked, survivors, ceiling] = [0, buffersHeld(), allowance];
+  const residentLimit = process.memoryUsage.rss() + limit + SLACK;
   const watch = (coming: number): void => {
     if ((unchecked += coming) < CHECK_BYTES) return;
     unchecked = 0;
@@ -44,6 +48,7 @@ export function limitGarbage(limit: number): () => void {
     if (full) getCollector()();
     getCollector()({ type: 'minor' }); // After a full one, this waits for that thread.
     survivors = buffersHeld();
+    if (process.memoryUsage.rss() > residentLimit) addon.trimHeap();
     // A full collection costs as much as the heap is large, so a large host program sees few.
     if (full) ceiling = Math.max(allowance, survivors + Math.max(young, getHeapStatistics().used_heap_size));
   };

@@ -44,6 +44,11 @@ Napi::Value keepHeapOf(Call& call) {
   return call.env().Undefined();
 }
 
+Napi::Value trimHeapOf(Call& call) {
+  trimHeap();
+  return call.env().Undefined();
+}
+
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new Instance());
   expose(exports, "setUp", setUp);
@@ -51,6 +56,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   expose(exports, "configure", configure);
   expose(exports, "shaInUse", shaInUse);
   expose(exports, "keepHeap", keepHeapOf);
+  expose(exports, "trimHeap", trimHeapOf);
   exposeColumns(exports);
   exposeHashes(exports);
   exposeKeys(exports);

@@ -110,6 +110,12 @@ void keepHeap([[maybe_unused]] const Settings& settings, [[maybe_unused]] size_t
 #endif
 }
 
+void trimHeap() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 Block Context::allocate(Element element, size_t count) const {
   const Block block = output->allocate(element, count, true);
   if (settings.hugePages) adviseHugePages(block.data, count * sizeOf(element));

@@ -40,6 +40,9 @@ class Memory {
 // holds for the whole process, so it is only for one that is ours.
 void keepHeap(const Settings& settings, size_t bytes);
 
+// Gives the system back the pages that malloc holds free.
+void trimHeap();
+
 // A zeroed working array of plain values.
 template <class T>
 class Buffer {
