@@ -46,28 +46,31 @@ async function copyArguments(
   args: readonly unknown[],
   signal: AbortSignal | undefined,
 ): Promise<{ sent: Sent[]; buffers: ArrayBuffer[] }> {
-  const copies: [from: TypedArray, to: TypedArray][] = [];
-  const carry = <T extends TypedArray>(array: T): T => {
-    const copy = addon.newArray(storageOf(array), array.length);
-    copies.push([array, copy]);
-    return copy as T;
-  };
-  const sent = args.map((arg) => pack(arg, carry));
+  const sources: [array: TypedArray, length: number][] = [];
+  for (const arg of args) pack(arg, (array) => (sources.push([array, array.length]), array));
+  const copies: TypedArray[] = [];
   let copied = 0;
-  for (const [from, to] of copies) {
-    const step = SLICE_BYTES / to.BYTES_PER_ELEMENT;
-    for (let at = 0; at < to.length; at += step) {
-      if (from.length < to.length)
-        throw new RangeError('an array was resized or transferred while the call was using it');
-      (to as Uint8Array).set((from as Uint8Array).subarray(at, Math.min(to.length, at + step)), at);
-      copied += Math.min(step, to.length - at) * to.BYTES_PER_ELEMENT;
-      if (copied < SLICE_BYTES) continue;
-      copied = 0;
-      await nextTurn();
-      signal?.throwIfAborted();
+  const pause = async (): Promise<void> => {
+    copied = 0;
+    await nextTurn();
+    signal?.throwIfAborted();
+  };
+  for (const [from, length] of sources) {
+    const step = SLICE_BYTES / from.BYTES_PER_ELEMENT;
+    // A large allocation can set off a collection, so no two share a turn.
+    if (length > step) await pause();
+    const to = addon.newArray(storageOf(from), length);
+    copies.push(to);
+    for (let at = 0; at < length; at += step) {
+      if (from.length < length) throw new RangeError('an array was resized or transferred while the call was using it');
+      (to as Uint8Array).set((from as Uint8Array).subarray(at, Math.min(length, at + step)), at);
+      copied += Math.min(step, length - at) * to.BYTES_PER_ELEMENT;
+      if (copied >= SLICE_BYTES) await pause();
     }
   }
-  return { sent, buffers: copies.map(([, copy]) => copy.buffer as ArrayBuffer) };
+  let next = 0;
+  const sent = args.map((arg) => pack(arg, <T extends TypedArray>(): T => copies[next++] as T));
+  return { sent, buffers: copies.map((copy) => copy.buffer as ArrayBuffer) };
 }
 
 function ask(request: Request, buffers: ArrayBuffer[]): { reply: Promise<Sent>; stop: () => void } {
