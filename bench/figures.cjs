@@ -3,7 +3,7 @@
 const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
 const millis = (value) =>
   value >= 100 ? Math.round(value).toLocaleString('en-US') : value.toPrecision(value >= 10 ? 3 : 2);
-const times = (ratio) => `${ratio >= 10 ? Math.round(ratio) : ratio.toFixed(1)}×`;
+const times = (ratio) => `${ratio >= 9.95 ? Math.round(ratio) : ratio.toFixed(1)}×`;
 const megabytes = (bytes) => Math.round(bytes / 2 ** 20).toLocaleString('en-US');
 
 /** Our medians, and how many times faster they are than the fastest peer's. */
