@@ -47,7 +47,7 @@ async function copyArguments(
   signal: AbortSignal | undefined,
 ): Promise<{ sent: Sent[]; buffers: ArrayBuffer[] }> {
   const sources: [array: TypedArray, length: number][] = [];
-  for (const arg of args) pack(arg, (array) => (sources.push([array, array.length]), array));
+  for (const arg of args) pack(arg, (array, length = array.length) => (sources.push([array, length]), array));
   const copies: TypedArray[] = [];
   let copied = 0;
   const pause = async (): Promise<void> => {
@@ -68,6 +68,7 @@ async function copyArguments(
       if (copied >= SLICE_BYTES) await pause();
     }
   }
+  // Packing meets the arrays in the same order each time.
   let next = 0;
   const sent = args.map((arg) => pack(arg, <T extends TypedArray>(): T => copies[next++] as T));
   return { sent, buffers: copies.map((copy) => copy.buffer as ArrayBuffer) };

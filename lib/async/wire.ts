@@ -19,15 +19,15 @@ export type Sent =
   | { readonly fields: Record<string, Sent> }
   | { readonly value: unknown };
 
-/** Decides what is sent for an array: itself, or a copy. */
-export type Carry = <T extends TypedArray>(array: T) => T;
+/** Decides what is sent for an array, or for its first `length` elements: itself, or a copy. */
+export type Carry = <T extends TypedArray>(array: T, length?: number) => T;
 
 function packData({ dtype, length, buffers, cells, categories }: Data, carry: Carry): SentData {
   const values = categories && packData(categories.values, carry);
   const pack = ({ values: all, offsets, validity, ...rest }: Buffers): Buffers => ({
     ...rest,
     // A slice of text shares the bytes of its whole column.
-    values: carry(offsets ? all.subarray(0, offsets[length]) : all),
+    values: carry(all, offsets?.[length]),
     offsets: offsets && carry(offsets),
     validity: validity && carry(validity),
     dictionary: values?.buffers,

@@ -59,9 +59,9 @@ parentPort?.on('message', ({ call, args, settings }: Request) => {
       ...args.map((arg) => unpack(arg, (frame) => new Table(frame))),
     );
     const buffers = new Set<ArrayBuffer>();
-    const sent = pack(result, <T extends TypedArray>(array: T): T => {
+    const sent = pack(result, <T extends TypedArray>(array: T, length?: number): T => {
       buffers.add(array.buffer as ArrayBuffer);
-      return array;
+      return array.subarray(0, length) as T;
     });
     parentPort?.postMessage({ result: sent }, [...buffers]);
   } catch (error) {

@@ -76,3 +76,13 @@ test('an array that is transferred during a call is an error, and the process en
     structuredClone(keys.buffer, { transfer: [keys.buffer] });`);
   expect([status, stdout]).toEqual([0, 'an array was resized or transferred while the call was using it\n1\n']);
 });
+
+test('text that is transferred once it has been copied does not fail the call', () => {
+  const { stdout, status } = runScript(`
+    const text = hashframe.Column.from(Array.from({ length: 5000 }, (_, row) => 'text ' + row));
+    const many = hashframe.Table.from({ k: ['text 7'] }).take(new Int32Array(1e6));
+    hashframe.Table.from({ k: text }).mergeAsync(many).then(({ numRows }) => console.log(numRows));
+    const { buffer } = text.data.buffers.values;
+    structuredClone(buffer, { transfer: [buffer] });`);
+  expect([status, stdout]).toEqual([0, '1000000\n']);
+});
