@@ -8,7 +8,11 @@ const scattered = (id) => scatter(id, 1);
 
 const SHAPES = {
   skewed: { title: 'skewed keys', pick: (next, keys) => Math.floor(keys ** (next() / 2 ** 32)) - 1 },
-  sorted: { title: 'sorted keys', pick: (next, keys, share) => Math.floor(share * keys), key: (id) => id * 997 },
+  sorted: {
+    title: 'sorted keys',
+    pick: (next, keys, share) => Math.floor(share * keys),
+    key: (id, keys) => id * Math.min(997, Math.floor(2 ** 31 / keys)),
+  },
   highBits: {
     title: 'keys that differ only in high bits',
     Type: BigInt64Array,
@@ -20,13 +24,13 @@ const SHAPES = {
   tiny: { title: '1,000 rows', rows: 1000 },
 };
 
-function tablesOf({ pick = evenly, key = scattered, Type = Int32Array, rows: fixed }) {
+function tablesOf({ pick = evenly, key = scattered, Type = Int32Array, rows: usual = 2e6 }) {
   return (scale) => {
-    const [next, rows] = [random(9), fixed ?? 2e6 * scale];
+    const [next, rows] = [random(9), usual * scale];
     const keys = rows / 4;
     return {
-      left: { k: column(Type, rows, (row) => key(pick(next, keys, row / rows))), x: rowNumbers(rows) },
-      right: { k: column(Type, keys, key), y: rowNumbers(keys) },
+      left: { k: column(Type, rows, (row) => key(pick(next, keys, row / rows), keys)), x: rowNumbers(rows) },
+      right: { k: column(Type, keys, (id) => key(id, keys)), y: rowNumbers(keys) },
     };
   };
 }
