@@ -20,8 +20,8 @@ export type { ReindexOptions } from './indexes/reindex';
 export { all, type Between, between, type ByLevel, byLevel } from './indexes/selectors';
 export { dateRange, periodRange, timedeltaRange } from './indexes/time-ranges';
 export { CategoricalIndex, DatetimeIndex, PeriodIndex, TimedeltaIndex } from './indexes/typed-indexes';
-export { readBatches, readTable, writeTable } from './io';
-export type { Format, ReadOptions, ReadSource, WriteOptions, WriteTarget } from './io/options';
+export { readBatches, readTable, writeTable } from './formats';
+export type { Format, ReadOptions, ReadSource, WriteOptions, WriteTarget } from './formats/options';
 export {
   dedupeFile,
   type DedupeFileOptions,

@@ -1,4 +1,5 @@
 // The boundary between TypeScript and C++. The numbers of each enum match the C++ enum of the same name.
+// The files beside this one each add the calls of one area.
 
 export type TypedArray =
   | Int8Array
@@ -91,20 +92,6 @@ export const enum Resolution {
   Micro,
   Nano,
 }
-export const enum CsvRole {
-  Skip,
-  Keep,
-  MustBeEmpty,
-}
-export const enum CsvProblem {
-  None,
-  OpenQuote,
-  TextAfterQuote,
-  CellTooLarge,
-  TooManyCells,
-  CutOff,
-  NotUtf8,
-}
 export const enum Fit {
   Bool = 1,
   Int = 2,
@@ -134,7 +121,7 @@ export interface Buffers extends NewBuffers {
 }
 
 /** At least one, and unless said otherwise all of one length. */
-type Columns = readonly Buffers[];
+export type Columns = readonly Buffers[];
 
 /** A label that crosses without buffers. A string must be well formed, and a bigint fit int64. */
 export type Scalar = number | bigint | string | boolean | Date | null;
@@ -156,63 +143,6 @@ export interface Joined {
   left: Int32Array | undefined;
   right: Int32Array | undefined;
   strategy: Strategy;
-}
-
-export interface CsvDialect {
-  delimiter: number;
-  skipSpaces: boolean;
-  keepBlankRows: boolean;
-}
-
-/** Lines count from 0 at the start of the chunk. */
-export interface CsvScan {
-  columns: NewBuffers[];
-  rowLines: Int32Array;
-  consumed: number;
-  lines: number;
-  blankRows: number;
-  shortRows: number;
-  problem: CsvProblem;
-  problemLine: number;
-  problemCells: number;
-}
-
-export interface CsvRecord {
-  /** The bytes, as Latin-1. */
-  cells: string[];
-  end: number;
-  lines: number;
-}
-
-/** Inexact is a number that neither a 64-bit integer nor a double holds. */
-export const enum JsonKind {
-  Absent,
-  Null,
-  String,
-  Bool,
-  Int,
-  WideInt,
-  Float,
-  Inexact,
-  Nested,
-}
-export const enum JsonPlace {
-  Outside,
-  ArrayStart,
-  AfterRecord,
-  AfterComma,
-}
-
-export interface JsonScan {
-  /** The name's bytes are given as Latin-1. `text` has strings unescaped, and `seen` a bit for each kind. */
-  columns: { name: string; text: NewBuffers; kinds: Uint8Array; seen: number }[];
-  rowLines: Int32Array;
-  consumed: number;
-  lines: number;
-  place: JsonPlace;
-  /** Empty if there is none. */
-  problem: string;
-  problemLine: number;
 }
 
 export interface Addon {
@@ -321,18 +251,6 @@ export interface Addon {
     resolutions: Uint8Array;
     hasOffset: Uint8Array;
   };
-  scanCsv(bytes: Uint8Array, dialect: CsvDialect, roles: Uint8Array, final: boolean): CsvScan;
-  peekCsv(
-    bytes: Uint8Array,
-    dialect: CsvDialect,
-    final: boolean,
-    maxRows: number,
-    maxCells: number,
-  ): { rows: CsvRecord[]; problem: CsvProblem };
-  scanJson(bytes: Uint8Array, place: JsonPlace, final: boolean, maxColumns: number): JsonScan;
-  /** `joints` stand before each cell and after the last. A raw column is text that is JSON already. */
-  writeJson(columns: Columns, raw: Uint8Array, joints: readonly Uint8Array[]): Uint8Array[];
   /** The set of `Fit` bits that every present row has. */
   inferFits(text: Buffers): number;
-  writeCsv(columns: Columns, delimiter: number, guardFormulas: boolean): Uint8Array[];
 }

@@ -2,9 +2,9 @@
 import { readOptions, signal, string } from '../arguments';
 import { type Frame, type TableLike } from '../column/frame';
 import '../index';
-import type { WriteTarget } from '../io/options';
-import { writeBytes } from '../io/output';
-import { framesOf, withLabels } from '../io/write-table';
+import type { WriteTarget } from '../formats/options';
+import { writeBytes } from '../storage/output';
+import { framesOf, withLabels } from '../formats/write-table';
 import { type BigQueryClient, load, LOAD_OPTIONS, type LoadOptions, type LoadResult } from './load';
 import { withPrepared } from './prepare';
 import { RowWriter } from './rows';

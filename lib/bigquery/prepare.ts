@@ -3,7 +3,7 @@
 import { createHash, hash } from 'node:crypto';
 import type { Checked } from '../arguments';
 import type { Frame } from '../column/frame';
-import { ScratchFile } from '../io/temporary';
+import { ScratchFile } from '../storage/temporary';
 import { TIME_COLUMN } from '../table/row-hash';
 import { RowWriter, toLine } from './rows';
 import { type Field, publicSchema, SchemaBuilder, type SchemaField, type SCHEMA_OPTIONS } from './schema';

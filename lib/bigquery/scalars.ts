@@ -4,7 +4,7 @@ import { fromValues } from '../column/from-values';
 import { cast, tryCast } from '../column/cast';
 import { DATETIMES, STRING } from '../column/dtype';
 import { valueAt } from '../column/to-values';
-import { exactNumber, jsonText, textOf } from '../io/json/text';
+import { exactNumber, jsonText, textOf } from '../formats/json/text';
 
 export const SCALAR_TYPES = [
   'STRING',

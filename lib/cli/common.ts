@@ -1,7 +1,7 @@
 // The flags that the commands share, and the way from them to a job's settings.
 import { type Command, Option } from 'commander';
 import { readOptions } from '../arguments';
-import { COMPRESSIONS, FORMATS } from '../io/options';
+import { COMPRESSIONS, FORMATS } from '../formats/options';
 import { JOB_OPTIONS, type JobSettings, limitOf } from '../jobs/job';
 import { addon } from '../runtime/addon';
 import { configure } from '../runtime/settings';

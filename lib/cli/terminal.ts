@@ -1,5 +1,5 @@
 // What the command says on standard error.
-import type { Input } from '../io/input';
+import type { Input } from '../formats/input';
 
 const QUIET_MILLIS = 700;
 const BAR_WIDTH = 24;

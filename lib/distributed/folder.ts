@@ -1,7 +1,7 @@
 // The shared folder, and the promise that a task touches nothing outside it.
 import { lstat, realpath } from 'node:fs/promises';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
-import { aboutFile } from '../io/temporary';
+import { aboutFile } from '../storage/temporary';
 import { show } from '../messages';
 
 function isWithin(root: string, path: string): boolean {

@@ -2,7 +2,7 @@
 import { hash } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { anything, type Checked, integer, isArray, oneOf, readOptions, string, wrongType } from '../arguments';
-import { aboutFile } from '../io/temporary';
+import { aboutFile } from '../storage/temporary';
 import type { DedupeFileOptions, DiffFilesOptions, JoinFilesOptions } from '../jobs';
 
 import { type FileJobOptions, JOB_OPTIONS, type JobSettings } from '../jobs/job';

@@ -12,8 +12,8 @@ import { unnamed } from '../ops/keys';
 import { addon, allocate, MAX_ROWS } from '../runtime/addon';
 import { type Axis, rowsOfRun } from './axis';
 import type { Matches } from './lookup';
-import { PeriodAxis } from './period';
-import { RangeAxis } from './range';
+import { PeriodAxis } from './period-axis';
+import { RangeAxis } from './range-axis';
 import { sameLabels } from './sets';
 
 export interface FillOptions {

@@ -5,7 +5,7 @@ import { DATE, DATETIMES, type DType } from '../column/dtype';
 import { tryCastInZone } from '../time/instants';
 import { UTC, type Zone } from '../time/zone';
 import { Axis, type Name } from './axis';
-import { DatetimeAxis, flatAxis } from './flat';
+import { DatetimeAxis, flatAxis } from './flat-axis';
 
 /** Without a dtype, text gets the coarsest unit from milliseconds that holds it. */
 function readTimes(data: Data, dtype: unknown, zone: Zone): Data {

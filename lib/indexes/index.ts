@@ -9,7 +9,7 @@ import { timeZone } from '../time/zone';
 import { FILL_OPTIONS, type FillOptions, getIndexer, getMatches } from './align';
 import { Axis, type AxisKind, type Name } from './axis';
 import { checkKeys, clampRun, insert, without } from './edit';
-import { flatAxis } from './flat';
+import { flatAxis } from './flat-axis';
 import { axisFrom } from './from';
 import { joinAxes } from './join';
 import { ABSENT } from './lookup';

@@ -3,8 +3,8 @@ import { MergeError } from '../errors';
 import { joinRows, PAIRING_OPTIONS, type Pairs, spellOut } from '../ops/join-rows';
 import { unnamed } from '../ops/keys';
 import type { Axis } from './axis';
-import { MultiAxis } from './multi';
-import { RangeAxis } from './range';
+import { MultiAxis } from './multi-axis';
+import { RangeAxis } from './range-axis';
 import { withSharedNames } from './sets';
 
 export interface JoinedAxes extends Pairs {

@@ -6,7 +6,7 @@ import { buffersOf, coded, codesOf, type Data, fromArray } from '../column/data'
 import { orderOf } from '../ops/argsort';
 import { addon } from '../runtime/addon';
 import type { Axis } from './axis';
-import { FlatAxis, flatAxis } from './flat';
+import { FlatAxis, flatAxis } from './flat-axis';
 
 export type Codes = Int8Array | Int16Array | Int32Array;
 

@@ -7,10 +7,10 @@ import { count, show, within } from '../messages';
 import { allocate, MAX_ROWS } from '../runtime/addon';
 import { requireDistinct } from './align';
 import type { Axis } from './axis';
-import { flatAxis } from './flat';
+import { flatAxis } from './flat-axis';
 import { Index, INDEX_CLASSES, type IndexLike, levelNames, wrap } from './index';
 import { type Codes, Level } from './level';
-import { MultiAxis } from './multi';
+import { MultiAxis } from './multi-axis';
 import { levelNumber } from './reindex';
 
 export interface MultiIndexOptions {

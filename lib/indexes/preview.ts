@@ -1,9 +1,9 @@
 import { type PreviewColumn, previewColumn, previewRows, renderPreview } from '../column/preview';
 import { count } from '../messages';
 import type { Axis } from './axis';
-import { DatetimeAxis } from './flat';
-import { PeriodAxis } from './period';
-import { RangeAxis } from './range';
+import { DatetimeAxis } from './flat-axis';
+import { PeriodAxis } from './period-axis';
+import { RangeAxis } from './range-axis';
 import { UTC } from '../time/zone';
 
 /** The levels of an axis, at the rows that a preview shows. */

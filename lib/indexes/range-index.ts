@@ -1,6 +1,6 @@
 import { integer, wrongValue } from '../arguments';
 import { Index, INDEX_CLASSES } from './index';
-import { RangeAxis } from './range';
+import { RangeAxis } from './range-axis';
 
 function rangeAxis(first: unknown, second: unknown, step: unknown = 1): RangeAxis {
   const whole = integer();

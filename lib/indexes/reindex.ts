@@ -7,7 +7,7 @@ import { addon } from '../runtime/addon';
 import { FILL_OPTIONS, type FillOptions, getIndexer, requireDistinct } from './align';
 import { type Axis, rowsOfRun } from './axis';
 import { Level, widen } from './level';
-import { MultiAxis } from './multi';
+import { MultiAxis } from './multi-axis';
 import { sameLabels } from './sets';
 
 export interface ReindexOptions extends FillOptions {

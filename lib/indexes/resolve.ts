@@ -9,10 +9,10 @@ import { DuplicateLabelError, KeyError } from '../errors';
 import { count, show, showSome } from '../messages';
 import { addon, allocate } from '../runtime/addon';
 import { type Axis, rowsOfRun, type Run } from './axis';
-import { flatAxis } from './flat';
+import { flatAxis } from './flat-axis';
 import { Level, MISSING } from './level';
 import { ABSENT, REPEATED } from './lookup';
-import { MultiAxis } from './multi';
+import { MultiAxis } from './multi-axis';
 import { all, Between, ByLevel } from './selectors';
 
 export type OnMissing = 'error' | 'ignore';

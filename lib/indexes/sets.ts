@@ -7,7 +7,7 @@ import { flagMatches } from '../ops/isin';
 import { type KeyColumns, unnamed } from '../ops/keys';
 import { addon } from '../runtime/addon';
 import { type Axis, rowsOfRun } from './axis';
-import { RangeAxis } from './range';
+import { RangeAxis } from './range-axis';
 
 const keysOf = (axis: Axis): KeyColumns => unnamed(...axis.keyColumns());
 

@@ -7,9 +7,9 @@ import { NANOS_PER_DAY, nanosPerTick, toDuration, toInstant } from '../time/inst
 import { periodKind, periodsOf } from '../time/periods';
 import { type Bounds, checkBounds, inZone, type Sequence, spread, stepped, toTicks } from '../time/ranges';
 import { timeZone, UTC } from '../time/zone';
-import { flatAxis } from './flat';
+import { flatAxis } from './flat-axis';
 import { nameOrNull } from './index';
-import { PeriodAxis } from './period';
+import { PeriodAxis } from './period-axis';
 import { DatetimeIndex, PeriodIndex, TimedeltaIndex } from './typed-indexes';
 
 /** Two of `start`, `end` and `periods`. Both ends are included. */

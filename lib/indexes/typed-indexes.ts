@@ -6,9 +6,9 @@ import { fromValues } from '../column/from-values';
 import { toValues } from '../column/to-values';
 import { nanosPerTick, toWall } from '../time/instants';
 import { periodKind } from '../time/periods';
-import type { DatetimeAxis } from './flat';
+import type { DatetimeAxis } from './flat-axis';
 import { Index, INDEX_CLASSES } from './index';
-import { PeriodAxis } from './period';
+import { PeriodAxis } from './period-axis';
 
 export class CategoricalIndex extends Index {
   get categories(): Column {

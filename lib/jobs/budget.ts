@@ -1,5 +1,5 @@
 import { type Frame, frameBytes } from '../column/frame';
-import { BATCH_BYTES } from '../io/limits';
+import { BATCH_BYTES } from '../formats/limits';
 
 /** How a memory limit is shared out. */
 export interface Budget {

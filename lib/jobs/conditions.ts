@@ -1,5 +1,5 @@
 // Filters a stream by conditions from a file.
-import { JsonKind } from '../../typings/addon';
+import { JsonKind } from '../../typings/json';
 import { decode, tryCast } from '../column/cast';
 import { concatKeys } from '../column/concat';
 import { buffersOf, type Data, fromTypedArray, isAllMissing } from '../column/data';
@@ -7,9 +7,9 @@ import { ANY, type DType, isDecimal, STRING } from '../column/dtype';
 import { columnsOf, type Frame, selectColumns, takeRows } from '../column/frame';
 import { fromValues } from '../column/from-values';
 import { take } from '../column/take';
-import type { Batch } from '../io/batch';
-import { Input } from '../io/input';
-import { resolveNames } from '../io/names';
+import type { Batch } from '../formats/batch';
+import { Input } from '../formats/input';
+import { resolveNames } from '../formats/names';
 import { show } from '../messages';
 import { flagMatches } from '../ops/isin';
 import { KeptTable } from '../ops/kept-table';

@@ -1,7 +1,7 @@
 // Join, dedupe and diff from files to a file, within a memory limit.
 import type { Checked } from '../arguments';
 import { selectColumns } from '../column/frame';
-import { writeFrames } from '../io/output';
+import { writeFrames } from '../formats/output';
 import type { DEDUPE_OPTIONS } from '../table/dedupe';
 import { Differ } from './differ';
 import { JoinHints } from './hints';

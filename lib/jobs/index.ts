@@ -1,5 +1,5 @@
 // The jobs on files. What lies behind them loads on first use.
-import type { ReadSource, WriteTarget } from '../io/options';
+import type { ReadSource, WriteTarget } from '../formats/options';
 import type { DedupeOptions } from '../table/dedupe';
 import type { DiffOptions } from '../table/diff';
 import type { MergeOptions } from '../table/merge';

@@ -1,7 +1,7 @@
 // What every job on files shares: its options, and opening and closing its inputs.
 import { type Checked, integer, readOptions } from '../arguments';
-import { Input } from '../io/input';
-import { READ_OPTIONS, type ReadOptions, WRITE_OPTIONS, type WriteOptions } from '../io/options';
+import { Input } from '../formats/input';
+import { READ_OPTIONS, type ReadOptions, WRITE_OPTIONS, type WriteOptions } from '../formats/options';
 import { memoryLimit } from '../runtime/settings';
 import { type Budget, shareOut } from './budget';
 import { limitGarbage } from './garbage';

@@ -2,7 +2,7 @@
 import { buffersOf, type Data, fromTypedArray } from '../column/data';
 import { type Frame, frameBytes, makeFrame, sliceRows, takeRows } from '../column/frame';
 import { valueAt } from '../column/to-values';
-import type { Frames } from '../io/output';
+import type { Frames } from '../formats/output';
 import { orderOf } from '../ops/argsort';
 import { addon } from '../runtime/addon';
 import { concatFrames } from '../table/concat';

@@ -1,12 +1,12 @@
 import { appendFile, mkdir, mkdtemp, readdir, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import type { Encoder } from '../io/batch';
-import { planOutput } from '../io/encoders';
-import { BATCH_BYTES } from '../io/limits';
-import type { WriteSettings } from '../io/options';
-import type { Frames } from '../io/output';
-import { aboutFile, discard, track } from '../io/temporary';
+import type { Encoder } from '../formats/batch';
+import { planOutput } from '../formats/encoders';
+import { BATCH_BYTES } from '../formats/limits';
+import type { WriteSettings } from '../formats/options';
+import type { Frames } from '../formats/output';
+import { aboutFile, discard, track } from '../storage/temporary';
 import { show } from '../messages';
 import { split } from './split';
 

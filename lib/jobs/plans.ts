@@ -1,8 +1,8 @@
 // From opened inputs and a user's options to the exact names and dtypes that a job works with.
 import { boolean, type Checked, names, oneOf } from '../arguments';
 import { MergeError } from '../errors';
-import type { Input } from '../io/input';
-import { spelledAs } from '../io/names';
+import type { Input } from '../formats/input';
+import { spelledAs } from '../formats/names';
 import { show } from '../messages';
 import { VALIDATIONS } from '../ops/join-rows';
 import { LAYOUT_OPTIONS } from '../table/merge';

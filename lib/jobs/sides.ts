@@ -3,8 +3,8 @@ import { cast, decode, type Target } from '../column/cast';
 import { ANY, commonDtypes, type DType, STRING } from '../column/dtype';
 import { columnsOf, type Frame, mapColumns } from '../column/frame';
 import { KeyError } from '../errors';
-import type { Input } from '../io/input';
-import { resolveNames, spelledAs } from '../io/names';
+import type { Input } from '../formats/input';
+import { resolveNames, spelledAs } from '../formats/names';
 import { show, suggest } from '../messages';
 
 import type { Budget } from './budget';

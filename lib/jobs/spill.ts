@@ -1,11 +1,11 @@
 // Rows that do not fit in memory, as Arrow streams in scratch files.
 import { decode } from '../column/cast';
 import { type Frame, frameBytes, inPieces, mapColumns } from '../column/frame';
-import type { RecordLayout } from '../io/arrow/records';
-import { startArrow } from '../io/arrow/write';
-import type { Frames } from '../io/output';
-import { describeDtypes, dtypeRestorer, storable } from '../io/stored-types';
-import { ScratchFile } from '../io/temporary';
+import type { RecordLayout } from '../formats/arrow/records';
+import { startArrow } from '../formats/arrow/write';
+import type { Frames } from '../formats/output';
+import { describeDtypes, dtypeRestorer, storable } from '../formats/stored-types';
+import { ScratchFile } from '../storage/temporary';
 import type { Budget } from './budget';
 import { mergeRuns } from './numbered';
 import { split } from './split';

@@ -1,7 +1,7 @@
 // Cuts rows into parts by the hash of their keys.
 import { type Frame, frameBytes, sliceRows, takeRows } from '../column/frame';
 import { fromArray } from '../column/data';
-import type { Frames } from '../io/output';
+import type { Frames } from '../formats/output';
 import { orderOf } from '../ops/argsort';
 import { keyBuffers, pickKeys } from '../ops/keys';
 import { addon } from '../runtime/addon';

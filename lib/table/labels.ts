@@ -2,9 +2,9 @@
 import { names as nameList, readOptions } from '../arguments';
 import { columnsOf, type Frame, makeFrame } from '../column/frame';
 import type { Axis } from '../indexes/axis';
-import { flatAxis } from '../indexes/flat';
+import { flatAxis } from '../indexes/flat-axis';
 import { joinAxes } from '../indexes/join';
-import { MultiAxis } from '../indexes/multi';
+import { MultiAxis } from '../indexes/multi-axis';
 import { joinRows, PAIRING_OPTIONS, type PairingOptions } from '../ops/join-rows';
 import { pickKeys, unnamed } from '../ops/keys';
 import type { Zone } from '../time/zone';

@@ -23,7 +23,7 @@ import { toArrow } from '../column/to-arrow';
 import { valueAt } from '../column/to-values';
 import type { Axis } from '../indexes/axis';
 import { Index, type IndexLike, wrap } from '../indexes/index';
-import { RangeAxis } from '../indexes/range';
+import { RangeAxis } from '../indexes/range-axis';
 import type { ReindexOptions } from '../indexes/reindex';
 import { all } from '../indexes/selectors';
 import { inColumn } from '../messages';

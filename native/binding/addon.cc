@@ -57,12 +57,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   expose(exports, "shaInUse", shaInUse);
   expose(exports, "keepHeap", keepHeapOf);
   expose(exports, "trimHeap", trimHeapOf);
-  exposeColumns(exports);
-  exposeHashes(exports);
-  exposeKeys(exports);
-  exposeJoins(exports);
-  exposeLabels(exports);
-  exposeText(exports);
+  for (const Bindings* file = Bindings::first; file != nullptr; file = file->next) file->add(exports);
   return exports;
 }
 

@@ -51,6 +51,13 @@ Napi::Value Call::record(std::initializer_list<std::pair<const char*, Napi::Valu
   return object;
 }
 
+Napi::Value latin1(const Call& call, const std::string& bytes) {
+  napi_value text = nullptr;
+  require(napi_create_string_latin1(call.env(), bytes.data(), bytes.size(), &text) == napi_ok, "a cell is too large",
+          Fault::Limit);
+  return {call.env(), text};
+}
+
 void expose(Napi::Object exports, const char* name, Handler handler) {
   const auto guarded = [handler](const Napi::CallbackInfo& info) {
     try {

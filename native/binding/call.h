@@ -4,6 +4,7 @@
 #include <napi.h>
 
 #include <memory>
+#include <utility>
 
 #include "join/join.h"
 #include "platform/error.h"
@@ -77,6 +78,8 @@ Positions positionsOf(Napi::Value value);
 Span bytesOf(Napi::Value value);
 std::vector<Span> byteListOf(Napi::Value value);
 std::vector<bool> flagsOf(Napi::Value value);
+// Latin-1 keeps every byte, for the library to decode.
+Napi::Value latin1(const Call& call, const std::string& bytes);
 Type typeOf(Napi::Value value);
 size_t countOf(Napi::Value value, size_t most, const char* name);
 bool flagOf(Napi::Value value);
@@ -94,11 +97,13 @@ using Handler = Napi::Value (*)(Call&);
 // Adds a function to the addon. Whatever the core throws reaches JavaScript as one of the library's errors.
 void expose(Napi::Object exports, const char* name, Handler handler);
 
-void exposeColumns(Napi::Object exports);
-void exposeHashes(Napi::Object exports);
-void exposeKeys(Napi::Object exports);
-void exposeJoins(Napi::Object exports);
-void exposeLabels(Napi::Object exports);
-void exposeText(Napi::Object exports);
+// A file of bindings has one of these at its top level, whose function runs for each new environment.
+struct Bindings {
+  explicit Bindings(void (*add)(Napi::Object exports)) noexcept : add(add), next(std::exchange(first, this)) {}
+
+  static inline const Bindings* first = nullptr;
+  void (*add)(Napi::Object exports);
+  const Bindings* next;
+};
 
 }  // namespace hashframe

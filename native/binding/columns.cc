@@ -8,7 +8,9 @@
 
 namespace hashframe {
 
-void exposeColumns(Napi::Object exports) {
+namespace {
+
+void exposeAll(Napi::Object exports) {
   expose(exports, "take", [](Call& call) {
     const Columns columns = call.columns(call[0]);
     return call.result(take(call.context(), columns, {call.settings(), positionsOf(call[1]), columns[0].length}));
@@ -67,4 +69,7 @@ void exposeColumns(Napi::Object exports) {
   });
 }
 
+const Bindings kBindings(exposeAll);
+
+}  // namespace
 }  // namespace hashframe

@@ -12,9 +12,7 @@ std::optional<TextFormat> formatOf(Napi::Value value) {
                     enumOf(format.Get("style"), Style::Python, "style")};
 }
 
-}  // namespace
-
-void exposeHashes(Napi::Object exports) {
+void exposeAll(Napi::Object exports) {
   expose(exports, "hashXxh3", [](Call& call) {
     const std::vector<Span> names = call[2].IsUndefined() ? std::vector<Span>() : byteListOf(call[2]);
     return call.result(hashXxh3(call.context(), call.columns(call[0]), wordOf(call[1]), names));
@@ -48,4 +46,7 @@ void exposeHashes(Napi::Object exports) {
   });
 }
 
+const Bindings kBindings(exposeAll);
+
+}  // namespace
 }  // namespace hashframe

@@ -36,9 +36,7 @@ Napi::Value joinAsof(Call& call) {
   return call.result(asofJoin(call.context(), asofSide(call, call[0]), asofSide(call, call[1]), options));
 }
 
-}  // namespace
-
-void exposeJoins(Napi::Object exports) {
+void exposeAll(Napi::Object exports) {
   expose(exports, "join", joinKeys);
   expose(exports, "lookUp", lookUp);
   expose(exports, "flagMatches", flagKeys);
@@ -52,4 +50,7 @@ void exposeJoins(Napi::Object exports) {
   });
 }
 
+const Bindings kBindings(exposeAll);
+
+}  // namespace
 }  // namespace hashframe

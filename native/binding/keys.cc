@@ -28,9 +28,7 @@ Napi::Value sortRows(Call& call) {
   return call.result(argsort(call.context(), call.columns(call[0]), flagsOf(call[1])));
 }
 
-}  // namespace
-
-void exposeKeys(Napi::Object exports) {
+void exposeAll(Napi::Object exports) {
   expose(exports, "keptRows", keptRows);
   expose(exports, "duplicated", duplicated);
   expose(exports, "argsort", sortRows);
@@ -64,4 +62,7 @@ void exposeKeys(Napi::Object exports) {
   });
 }
 
+const Bindings kBindings(exposeAll);
+
+}  // namespace
 }  // namespace hashframe

@@ -130,9 +130,7 @@ Progression progression(const Call& call) {
   return range;
 }
 
-}  // namespace
-
-void exposeLabels(Napi::Object exports) {
+void exposeAll(Napi::Object exports) {
   expose(exports, "buildLabels", build);
   expose(exports, "findLabels", findLabels);
   expose(exports, "searchLabel", searchLabel);
@@ -180,4 +178,7 @@ void exposeLabels(Napi::Object exports) {
   });
 }
 
+const Bindings kBindings(exposeAll);
+
+}  // namespace
 }  // namespace hashframe

@@ -4,11 +4,11 @@
 #include <memory>
 
 #include "column/build.h"
+#include "column/parse.h"
+#include "column/print.h"
 #include "column/read.h"
-#include "hash/rows.h"
-#include "text/parse.h"
-#include "text/print.h"
-#include "text/utf8.h"
+#include "column/row_encoder.h"
+#include "spelling/utf8.h"
 
 namespace hashframe {
 namespace {

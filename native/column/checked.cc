@@ -1,7 +1,7 @@
 #include "column/checked.h"
 
-#include "column/decimal.h"
 #include "platform/error.h"
+#include "value/decimal.h"
 
 namespace hashframe {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "column/value.h"
+#include "column/column.h"
 
 namespace hashframe {
 

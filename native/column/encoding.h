@@ -1,7 +1,7 @@
 // One cell of the row encoding, as docs/hashing.md specifies it. Users store its hashes: the bytes never change.
 #pragma once
 
-#include "column/value.h"
+#include "column/column.h"
 
 namespace hashframe {
 

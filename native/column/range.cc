@@ -1,6 +1,6 @@
 #include "column/range.h"
 
-#include "column/value.h"
+#include "column/column.h"
 #include "platform/error.h"
 #include "platform/threads.h"
 

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "column/encoding.h"
+
 namespace hashframe {
 namespace {
 
@@ -93,6 +95,23 @@ size_t countMissing(const Settings& settings, const Column& column) {
     return total;
   };
   return chunkStarts(settings, column.length, count).back();
+}
+
+Value valueOfSpan(const Type& type, Span span) {
+  switch (type.storage) {
+    case Storage::String: return Value::ofBytes(Tag::String, span);
+    case Storage::Binary: return Value::ofBytes(Tag::Binary, span);
+    case Storage::Decimal: return span.size == 16 ? Value::ofDecimal(Decimal::load(span.data, type.scale)) : Value{};
+    default: return decodeCell(span);
+  }
+}
+
+Value readValue(const Column& column, size_t row) {
+  if (!column.isValid(row)) return {};
+  if (!column.type.isWord()) return valueOfSpan(column.type, column.span(row));
+  const uint64_t word = storedWord(column, row);
+  if (column.coded && word >= column.codeCount) return {};
+  return column.dictionary != nullptr ? readValue(*column.dictionary, word) : Value::ofWord(column.type, word);
 }
 
 }  // namespace hashframe

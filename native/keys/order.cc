@@ -30,7 +30,7 @@ void compareNeighbours(const Column& column, Rows rows, int8_t* signs) {
   if (type.storage == Storage::String || type.storage == Storage::Binary) {
     return each([&](size_t i) { return signOf(compare(spans[i], spans[i - 1])); });
   }
-  each([&](size_t i) { return signOf(compare(Value::ofSpan(type, spans[i]), Value::ofSpan(type, spans[i - 1]))); });
+  each([&](size_t i) { return signOf(compare(valueOfSpan(type, spans[i]), valueOfSpan(type, spans[i - 1]))); });
 }
 
 void noteFirst(int64_t& first, size_t row) {

@@ -1,7 +1,7 @@
 // Maps values to unsigned words that are equal and ordered as the values are.
 #pragma once
 
-#include "column/value.h"
+#include "column/column.h"
 #include "platform/threads.h"
 
 namespace hashframe {

@@ -1,7 +1,7 @@
 // Looks for keys among sorted rows, by halves and with no table.
 #pragma once
 
-#include "column/value.h"
+#include "column/column.h"
 
 namespace hashframe {
 

@@ -3,13 +3,13 @@
 
 #include "column/cast.h"
 #include "column/concat.h"
+#include "formats/csv/csv.h"
+#include "formats/json/json.h"
 #include "harness.h"
 #include "hash/hash.h"
 #include "join/join.h"
 #include "keys/groups.h"
 #include "keys/sort.h"
-#include "text/csv.h"
-#include "text/json.h"
 
 using namespace hashframe;
 

@@ -1,8 +1,8 @@
 // Any bytes scan safely, and the rows that were read come back the same after a write.
 #include "column/concat.h"
+#include "column/parse.h"
+#include "formats/csv/csv.h"
 #include "harness.h"
-#include "text/csv.h"
-#include "text/parse.h"
 
 using namespace hashframe;
 

@@ -1,7 +1,7 @@
 // Any bytes scan safely, into columns of one length.
 #include "column/concat.h"
+#include "formats/json/json.h"
 #include "harness.h"
-#include "text/json.h"
 
 using namespace hashframe;
 

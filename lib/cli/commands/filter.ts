@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { writeFrames } from '../../io/output';
+import { writeFrames } from '../../formats/output';
 import { Conditions } from '../../jobs/conditions';
 import { withInputs, writeSettings } from '../../jobs/job';
 import { count } from '../../messages';

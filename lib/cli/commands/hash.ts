@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import type { Data } from '../../column/data';
 import { type Frame, selectColumns, setColumn } from '../../column/frame';
-import { resolveNames } from '../../io/names';
-import { writeFrames } from '../../io/output';
+import { resolveNames } from '../../formats/names';
+import { writeFrames } from '../../formats/output';
 import { withInputs, writeSettings } from '../../jobs/job';
 import { show } from '../../messages';
 import { type DigestOptions, digestRows, DIGESTS, STYLES } from '../../ops/digest-rows';

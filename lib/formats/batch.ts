@@ -1,0 +1,53 @@
+// What a format's reader is given, and what it gives back.
+import type { Data } from '../column/data';
+import type { Frame } from '../column/frame';
+import type { Format, ReadSettings } from './options';
+
+/** What is known of a column in some rows, without reading them. */
+export interface Bounds {
+  /** Two rows, between which every value lies. No rows if there is no value. */
+  readonly range: Data;
+  readonly mayBeMissing: boolean;
+}
+
+/** False only if no row within these bounds is wanted. */
+export type MayMatch = (boundsOf: (name: string) => Bounds | undefined) => boolean;
+
+export interface Reading {
+  /** The file, for messages. */
+  readonly name: string;
+  readonly format: Format;
+  readonly options: ReadSettings;
+  /** Which of the file's columns are wanted. A reader may give more. */
+  pick(names: readonly string[]): readonly string[];
+  /** Only the names and dtypes are wanted, so a reader may stop before any row. */
+  readonly schemaOnly: boolean;
+  /** About the most that a batch may take once decoded, with dictionaries spelled out. */
+  readonly batchBytes: number;
+  readonly mayMatch: MayMatch | undefined;
+  /** Tells of rows that `mayMatch` ruled out. */
+  skipped(rows: number): void;
+  notice(message: string): void;
+}
+
+/** For each row of a JSON column, its JsonKind; and a bit for each kind that occurs. */
+export interface JsonKinds {
+  readonly kinds: Uint8Array;
+  readonly seen: number;
+}
+
+/** Every reader gives at least one. From a text format the columns are still text. */
+export interface Batch {
+  readonly frame: Frame;
+  /** The line on which a row starts, in a text format. */
+  readonly lineOf?: (row: number) => number;
+  /** One for each column. */
+  readonly json?: readonly JsonKinds[];
+  readonly delimiter?: string;
+}
+
+/** Turns frames of the same columns into a file's bytes. It is given at least one frame. */
+export interface Encoder {
+  write(frame: Frame): Uint8Array[];
+  finish(): Uint8Array[];
+}

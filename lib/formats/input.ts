@@ -1,0 +1,1 @@
+export { FileInput as Input, joinBatches, type Pass } from './file-input';

@@ -1,0 +1,75 @@
+import { asBuffer } from '../column/wtf8';
+import { InputError } from '../errors';
+import { allocate } from '../runtime/addon';
+
+const MAX_ROW_BYTES = 256 << 20;
+
+/** The unread bytes of a stream in one reused buffer, so that nothing depends on how the stream was cut. */
+export class Window {
+  /** Whether `bytes` reaches the end of the stream. */
+  ended = false;
+  #buffer: Buffer = Buffer.alloc(0);
+  #start = 0;
+  #end = 0;
+  readonly #chunks: AsyncIterator<Uint8Array>;
+
+  constructor(chunks: AsyncIterable<Uint8Array>) {
+    this.#chunks = chunks[Symbol.asyncIterator]();
+  }
+
+  /** Valid until the next `fill`. */
+  get bytes(): Buffer {
+    return this.#buffer.subarray(this.#start, this.#end);
+  }
+
+  consume(count: number): void {
+    this.#start += count;
+  }
+
+  /** Reads until there are at least this many bytes, or no more. */
+  async fill(least: number): Promise<Buffer> {
+    while (!this.ended && this.#end - this.#start < least) {
+      const next = await this.#chunks.next();
+      if (next.done) this.ended = true;
+      else this.#add(next.value, least);
+    }
+    return this.bytes;
+  }
+
+  /** For a row that did not end within the bytes. */
+  async fillMore(file: string, line: number): Promise<void> {
+    const { length } = this.bytes;
+    if (length >= MAX_ROW_BYTES)
+      throw new InputError(`a row is longer than ${MAX_ROW_BYTES >> 20} MiB, which is the limit`, file, line);
+    await this.fill(2 * length + 1);
+  }
+
+  #add(chunk: Uint8Array, least: number): void {
+    const held = this.#end - this.#start;
+    if (this.#end + chunk.length > this.#buffer.length) {
+      const needed = held + chunk.length;
+      const target =
+        needed <= this.#buffer.length
+          ? this.#buffer
+          : asBuffer(allocate(Uint8Array, Math.min(16 * needed, least + 2 * chunk.length)));
+      this.#buffer.copy(target, 0, this.#start, this.#end);
+      [this.#buffer, this.#start, this.#end] = [target, 0, held];
+    }
+    this.#buffer.set(chunk, this.#end);
+    this.#end += chunk.length;
+  }
+
+  /** The rest, as chunks again. */
+  async *rest(): AsyncGenerator<Uint8Array> {
+    try {
+      yield this.bytes;
+      for (let next = await this.#chunks.next(); !next.done; next = await this.#chunks.next()) yield next.value;
+    } finally {
+      await this.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#chunks.return?.();
+  }
+}

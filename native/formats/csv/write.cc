@@ -1,0 +1,90 @@
+#include "formats/csv/csv.h"
+#include "formats/row_text.h"
+#include "platform/simd.h"
+
+namespace hashframe {
+namespace {
+
+bool hasSpecial(SimdLevel level, Span text, uint8_t delimiter) {
+  bool found = false;
+  dispatch(level, [&found, text, delimiter](auto simd) {
+    size_t at = 0;
+    uint64_t mask = 0;
+    for (; at + 64 <= text.size && mask == 0; at += 64)
+      mask = simd.matchBytes(text.data + at, delimiter, '"', '\n', '\r');
+    for (; at < text.size && mask == 0; at++) {
+      const uint8_t c = text.data[at];
+      mask = static_cast<uint64_t>(c == delimiter || c == '"' || c == '\n' || c == '\r');
+    }
+    found = mask != 0;
+  });
+  return found;
+}
+
+// The characters that make a spreadsheet run a cell.
+bool startsFormula(Span cell) {
+  return cell.size > 0 && std::string_view("=+-@\t\r").find(cell.text()[0]) != std::string_view::npos;
+}
+
+class CsvCells final : public CellFormat {
+ public:
+  CsvCells(const Settings& settings, const Column& column, uint8_t delimiter, bool guardFormulas)
+      : CellFormat(settings, column, Span::empty()),
+        delimiter_(delimiter),
+        guard_(guardFormulas && column.valueType().hasOffsets()) {}
+
+  void read(Rows rows, Span* cells) override {
+    const uint8_t* missing = print(rows, cells);
+    const bool special = anySpecial(cells, rows.count);
+    // Quotes tell the empty string from a missing cell, and keep a reader from taking spaces for a blank.
+    const auto needsQuotes = [=, guard = guard_, delimiter = delimiter_, level = settings().simd](size_t i) {
+      const Span cell = cells[i];
+      if (cell.size == 0) return missing == nullptr || missing[i] == 0;
+      return cell.data[0] == ' ' || (guard && startsFormula(cell)) || (special && hasSpecial(level, cell, delimiter));
+    };
+    rewrite(cells, rows.count, 2, needsQuotes, [this](uint8_t* to, Span cell) { return quote(to, cell); });
+  }
+
+ private:
+  // Cells mostly lie end to end, so whole runs of them are cleared at once.
+  bool anySpecial(const Span* cells, size_t count) const {
+    Span run = Span::empty();
+    for (size_t i = 0; i < count; i++) {
+      if (cells[i].data == run.data + run.size || cells[i].size == 0) {
+        run.size += cells[i].size;
+      } else if (hasSpecial(settings().simd, std::exchange(run, cells[i]), delimiter_)) {
+        return true;
+      }
+    }
+    return hasSpecial(settings().simd, run, delimiter_);
+  }
+
+  uint8_t* quote(uint8_t* to, Span cell) const {
+    *to++ = '"';
+    if (guard_ && startsFormula(cell)) *to++ = '\'';
+    for (size_t i = 0; i < cell.size; i++) {
+      const uint8_t c = cell.data[i];
+      *to++ = c;
+      if (c == '"') *to++ = '"';
+    }
+    *to++ = '"';
+    return to;
+  }
+
+  uint8_t delimiter_;
+  bool guard_;
+};
+
+}  // namespace
+
+std::vector<Block> writeCsv(const Context& context, const Columns& columns, uint8_t delimiter, bool guardFormulas) {
+  std::vector<std::string> joints(columns.size() + 1, std::string(1, static_cast<char>(delimiter)));
+  joints.front() = "";
+  joints.back() = "\n";
+  const auto makeFormat = [&](size_t c) {
+    return std::make_unique<CsvCells>(context.settings, columns[c], delimiter, guardFormulas);
+  };
+  return writeRows(context, columns[0].length, {std::move(joints), makeFormat});
+}
+
+}  // namespace hashframe
