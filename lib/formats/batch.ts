@@ -13,6 +13,14 @@ export interface Bounds {
 /** False only if no row within these bounds is wanted. */
 export type MayMatch = (boundsOf: (name: string) => Bounds | undefined) => boolean;
 
+/** A row that cannot be read. */
+export interface Reject {
+  readonly line: number;
+  readonly reason: string;
+  /** As the file has it, without its line end. */
+  readonly text: string;
+}
+
 export interface Reading {
   /** The file, for messages. */
   readonly name: string;
@@ -28,6 +36,8 @@ export interface Reading {
   /** Tells of rows that `mayMatch` ruled out. */
   skipped(rows: number): void;
   notice(message: string): void;
+  /** With the option `rejects`, takes each row that the reader leaves out. Without it, such a row is an error. */
+  readonly reject: ((row: Reject) => void) | undefined;
 }
 
 /** For each row of a JSON column, its JsonKind; and a bit for each kind that occurs. */
@@ -41,6 +51,8 @@ export interface Batch {
   readonly frame: Frame;
   /** The line on which a row starts, in a text format. */
   readonly lineOf?: (row: number) => number;
+  /** A row as the file has it, for the rejects. It must outlive the reader's window. */
+  readonly textOf?: (row: number) => string;
   /** One for each column. */
   readonly json?: readonly JsonKinds[];
   readonly delimiter?: string;

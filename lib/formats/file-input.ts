@@ -14,7 +14,8 @@ import { resolveNames } from './names';
 import type { Format, ReadSettings } from './options';
 import { openSource, type RandomAccess, type Source, streamSource } from '../storage/source';
 import { unpackerOf } from '../storage/compression';
-import { Typing } from './typing';
+import { Rejects } from './rejects';
+import { type Evidence, Typing } from './typing';
 import { Window } from '../storage/window';
 
 /** The most that is held back while a later row may still settle a spelling, or spare a second pass. */
@@ -31,6 +32,17 @@ export interface Pass {
   readonly mayMatch?: MayMatch;
 }
 
+/** What an input has in common with others. */
+export interface Shared {
+  /** One for all the files of a table: `new Map()`. Survey every file before reading any. */
+  readonly evidence?: Evidence;
+  /** One for all the inputs of a run, whose owner commits it. Without it, the input commits its own when it is closed. */
+  readonly rejects?: Rejects;
+}
+
+const isSource = (given: unknown): given is Source =>
+  typeof (given as Source | null)?.chunks === 'function' && typeof (given as Source).randomAccess === 'function';
+
 async function headOf(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
   const window = new Window(chunks);
   return Buffer.from((await window.fill(256).finally(() => window.close())).subarray(0, 256));
@@ -44,6 +56,7 @@ export class FileInput {
   rowsRead = 0;
   readonly #typing: Typing;
   readonly #noticed = new Set<string>();
+  readonly #rejects: Rejects;
   #surveyed = false;
   #unpacked: Source | undefined;
 
@@ -53,19 +66,22 @@ export class FileInput {
     private readonly head: Buffer,
     readonly format: Format,
     readonly options: ReadSettings,
+    private readonly shared: Shared,
   ) {
+    this.#rejects = shared.rejects ?? new Rejects();
     this.name = source.name;
-    this.#typing = new Typing({ name: this.name, format, options, notice: (message) => this.notice(message) });
+    this.#typing = new Typing({ name: this.name, format, options, notice: (message) => this.notice(message) }, shared.evidence);
   }
 
-  static async open(given: unknown, options: ReadSettings): Promise<FileInput> {
+  /** `given` is a path, bytes, a stream or an opened Source, which the input then closes. */
+  static async open(given: unknown, options: ReadSettings, shared: Shared = {}): Promise<FileInput> {
     options.signal?.throwIfAborted();
-    const source = await openSource(given, options.tempDir);
+    const source = isSource(given) ? given : await openSource(given, options.tempDir);
     try {
       const packed = await headOf(source.chunks(false));
       const unpack = unpackerOf(packed);
       const head = unpack ? await headOf(unpack(source.chunks(false), source.name)) : packed;
-      return new FileInput(source, unpack, head, detectFormat(head, source.name, options.format), options);
+      return new FileInput(source, unpack, head, detectFormat(head, source.name, options.format), options, shared);
     } catch (error) {
       await source.close();
       throw error;
@@ -90,6 +106,7 @@ export class FileInput {
   async close(): Promise<void> {
     await this.#unpacked?.close();
     await this.source.close();
+    if (!this.shared.rejects) await this.#rejects.close();
   }
 
   async *#counted(last: boolean): AsyncGenerator<Uint8Array> {
@@ -151,7 +168,7 @@ export class FileInput {
     };
     const notice = (message: string): void => this.notice(message);
     const skipped = (rows: number): void => void (this.rowsRead += rows);
-    const reading = { name, format, options, schemaOnly, pick, notice, batchBytes, mayMatch, skipped };
+    const reading = { name, format, options, schemaOnly, pick, notice, batchBytes, mayMatch, skipped, reject: undefined };
     if (format === 'parquet' || format === 'arrow') {
       for await (const batch of asInputErrors(
         this.#binary(reading, last),
@@ -173,7 +190,8 @@ export class FileInput {
     }
   }
 
-  async #survey(): Promise<void> {
+  /** Sees every row once, if the columns or their dtypes depend on them. */
+  async survey(): Promise<void> {
     if (this.#surveyed || !this.#typing.needsEveryRow) return;
     for await (const batch of this.#raw({ columns: this.options.columns, again: true })) this.#typing.observe(batch);
     this.#surveyed = true;
@@ -205,7 +223,7 @@ export class FileInput {
 
   /** At least one batch. JSON, and CSV with `infer`, are read twice: first for their columns and dtypes. */
   async *batches({ columns = this.options.columns, ...pass }: Pass = {}): AsyncGenerator<Frame> {
-    await this.#survey();
+    await this.survey();
     this.rowsRead = 0;
     for await (const frame of this.#convert(this.#raw({ ...pass, columns }), columns, false)) {
       this.rowsRead += frame.numRows;
@@ -215,7 +233,7 @@ export class FileInput {
 
   /** The columns, without rows. */
   async schema(): Promise<Frame> {
-    await this.#survey();
+    await this.survey();
     const { columns } = this.options;
     for await (const frame of this.#convert(this.#raw({ columns, again: true }, true), columns, false))
       return sliceRows(frame, 0, 0);
@@ -224,7 +242,7 @@ export class FileInput {
 
   /** The batches as the file has them, which for JSON tell a null from a name that is left out. */
   async *annotated(): AsyncGenerator<{ frame: Frame; batch: Batch }> {
-    await this.#survey();
+    await this.survey();
     for await (const batch of this.#raw({})) {
       if (!this.#surveyed) this.#typing.observe(batch);
       yield { frame: this.#typing.apply(batch, 0, batch.frame.names), batch };

@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import {
   boolean,
   callback,
@@ -16,14 +17,18 @@ import { type Dtype, toTarget } from '../column/column';
 import { inColumn } from '../messages';
 import { timeZone } from '../time/zone';
 
+/** Those that are both read and written. */
 export const FORMATS = ['csv', 'tsv', 'jsonl', 'json', 'parquet', 'arrow'] as const;
+export const INPUT_FORMATS = [...FORMATS, 'xlsx'] as const;
+export const OUTPUT_FORMATS = [...FORMATS, 'table'] as const;
 export const COMPRESSIONS = ['none', 'gzip', 'snappy', 'zstd'] as const;
 
-export type Format = (typeof FORMATS)[number];
+/** 'xlsx' is only read, and 'table' only written. */
+export type Format = (typeof INPUT_FORMATS | typeof OUTPUT_FORMATS)[number];
 
-/** A path, bytes, or a Node or web stream. */
+/** A path, a folder, a glob or a list of them; bytes; or a Node or web stream. */
 export type ReadSource =
-  string | URL | Uint8Array | ArrayBuffer | Blob | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array>;
+  string | URL | readonly (string | URL)[] | Uint8Array | ArrayBuffer | Blob | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array>;
 
 /** A path, or a Node or web stream. */
 export type WriteTarget = string | URL | NodeJS.WritableStream | WritableStream<Uint8Array>;
@@ -41,17 +46,37 @@ export interface ReadOptions {
   timeZone?: string;
   /** Of a text file, such as 'windows-1251' or 'shift_jis'. */
   encoding?: string;
-  /** One character. */
+  /** One or several characters. By default, from the first rows. */
   delimiter?: string;
+  /** The character around CSV cells, or 'none'. */
+  quote?: string;
+  /** Reads the text form of MySQL and PostgreSQL: `\t`, `\n`, `\\`, an escaped delimiter or quote, and `\N` for missing. */
+  escape?: 'backslash';
+  /** Lines that start with this text are skipped. */
+  comment?: string;
+  /** How many lines at the end are not rows. */
+  skipFooter?: number;
+  /** Reads ="00123" as 00123. */
+  excelText?: boolean;
+  /** A file that takes the rows which cannot be read, as `file`, `line`, `reason` and `text`, so that reading goes on. */
+  rejects?: string | URL;
+  /** The path of the array of rows in a JSON document, such as 'data.items'. */
+  recordsAt?: string;
+  /** Of a workbook, by name. By default, the first. */
+  sheet?: string;
+  /** The name of a last column that holds the path of each row's file. */
+  fileColumn?: string;
+  /** Makes nested JSON cells real lists and structs. */
+  nested?: 'typed';
   /** How many lines stand above the header. */
   skipLines?: number;
   /** False if the first row is data. The columns are then `column_1`, `column_2` and so on. */
   header?: boolean;
-  /** Texts that mean missing, such as 'NA'. */
+  /** Texts that mean missing, such as 'NA'. With '', a quoted empty cell is missing too. */
   nullText?: string | readonly string[];
   /** Keeps CSV rows of nothing but delimiters, as rows of missing cells. */
   keepBlankRows?: boolean;
-  /** The decimal mark in typed columns. */
+  /** The decimal mark in typed and inferred columns. */
   decimal?: '.' | ',';
   /** How typed columns read 03/04/2025. */
   dateOrder?: 'dmy' | 'mdy';
@@ -65,18 +90,41 @@ export interface ReadOptions {
 export interface WriteOptions {
   /** By default from the file's name, or else CSV. */
   format?: Format;
-  /** Text takes gzip, which a name that ends in .gz implies. Parquet takes any, and snappy by default. */
+  /** Text takes gzip or zstd, which a name that ends in .gz or .zst implies. Parquet takes any, and snappy by default. */
   compression?: (typeof COMPRESSIONS)[number];
   delimiter?: string;
   /** Puts an apostrophe before CSV text that a spreadsheet would run as a formula. */
   escapeFormulas?: boolean;
+  /** Puts a byte-order mark before CSV, for Excel. */
+  bom?: boolean;
+  /** Writes nested cells from JSON or JavaScript as real lists and structs, not as JSON text. */
+  nested?: 'typed';
   signal?: AbortSignal;
 }
 
 const delimiter: Check<string> = (value, name) => {
   const text = string(value, name);
-  if (text.length !== 1 || text > '\x7f' || '"\r\n'.includes(text))
-    throw wrongValue(name, 'one ASCII character, other than a quote or a line end', value);
+  if (!/^[^"\r\n\p{Surrogate}]{1,16}$/u.test(text))
+    throw wrongValue(name, 'from 1 to 16 characters, without a quote or a line end', value);
+  return text;
+};
+
+const quote: Check<string> = (value, name) => {
+  const text = string(value, name);
+  if (text !== 'none' && !/^[!-~]$/.test(text)) throw wrongValue(name, "one ASCII character, or 'none'", value);
+  return text;
+};
+
+const comment: Check<string> = (value, name) => {
+  const text = string(value, name);
+  if (!/^[^\r\n\p{Surrogate}]{1,64}$/u.test(text))
+    throw wrongValue(name, 'from 1 to 64 characters, without a line end', value);
+  return text;
+};
+
+const path: Check<string> = (value, name) => {
+  const text = value instanceof URL ? fileURLToPath(value) : string(value, name);
+  if (text === '') throw wrongValue(name, 'the path of a file', value);
   return text;
 };
 
@@ -92,14 +140,24 @@ const types: Check<Map<string, Target>> = (value, name) =>
   new Map(entriesOf(value, name).map(([column, dtype]) => [column, inColumn(column, () => toTarget(dtype))]));
 
 export const READ_OPTIONS = {
-  format: oneOf(FORMATS),
+  format: oneOf(INPUT_FORMATS),
   types,
   infer: boolean,
   columns: names,
   timeZone,
   encoding,
   delimiter,
+  quote,
+  escape: oneOf(['backslash']),
+  comment,
   skipLines: integer(0),
+  skipFooter: integer(0),
+  excelText: boolean,
+  rejects: path,
+  recordsAt: string,
+  sheet: string,
+  fileColumn: string,
+  nested: oneOf(['typed']),
   header: boolean,
   nullText: names,
   keepBlankRows: boolean,
@@ -111,10 +169,12 @@ export const READ_OPTIONS = {
 };
 
 export const WRITE_OPTIONS = {
-  format: oneOf(FORMATS),
+  format: oneOf(OUTPUT_FORMATS),
   compression: oneOf(COMPRESSIONS),
   delimiter,
   escapeFormulas: boolean,
+  bom: boolean,
+  nested: oneOf(['typed']),
   signal,
 };
 
@@ -131,7 +191,7 @@ const EXTENSIONS: Record<string, Format> = {
 };
 
 export function formatOfName(name: string): Format | undefined {
-  const extension = /\.([a-z]+?)(\.gz)?$/.exec(name.toLowerCase())?.[1] ?? '';
+  const extension = /\.([a-z]+?)(\.gz|\.zstd?)?$/.exec(name.toLowerCase())?.[1] ?? '';
   return (
     FORMATS.find((format) => format === extension) ??
     (Object.hasOwn(EXTENSIONS, extension) ? EXTENSIONS[extension] : undefined)

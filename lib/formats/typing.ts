@@ -34,22 +34,26 @@ const bestFit = (fits: number): DType | undefined =>
   fits === Number(Fit.All) ? undefined : FITS.find(([fit]) => fits & fit)?.[1];
 
 /** What the batches so far have shown of one column. */
-interface Evidence {
+interface ColumnEvidence {
   fits: number;
   jsonKinds: number;
   declared: Target | undefined;
   typed: TypedColumn | undefined;
 }
 
+/** By column. The files of one table share it, so that they agree on dtypes and spellings. */
+export type Evidence = Map<string, ColumnEvidence>;
+
 const isDtype = (target: Target | undefined): target is DType => typeof target === 'object' && 'storage' in target;
 
 export class Typing {
-  readonly #columns = new Map<string, Evidence>();
+  readonly #columns: Evidence;
   readonly #nullTexts: Data | undefined;
   readonly #json: boolean;
   readonly #csv: boolean;
 
-  constructor(private readonly reading: Pick<Reading, 'name' | 'format' | 'options' | 'notice'>) {
+  constructor(private readonly reading: Pick<Reading, 'name' | 'format' | 'options' | 'notice'>, evidence: Evidence = new Map()) {
+    this.#columns = evidence;
     const { format, options } = reading;
     this.#json = format === 'json' || format === 'jsonl';
     this.#csv = format === 'csv' || format === 'tsv';
@@ -74,7 +78,7 @@ export class Typing {
       evidence.typed ??= new TypedColumn(evidence.declared, this.reading.options.timeZone ?? UTC);
   }
 
-  #evidence(name: string): Evidence {
+  #evidence(name: string): ColumnEvidence {
     const evidence = this.#columns.get(name) ?? { fits: Fit.All, jsonKinds: 0, declared: undefined, typed: undefined };
     this.#columns.set(name, evidence);
     return evidence;

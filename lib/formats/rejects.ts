@@ -1,0 +1,117 @@
+// The rows that a run could not read, kept until it has succeeded.
+import { fromValues } from '../column/from-values';
+import type { Frame } from '../column/frame';
+import { cast } from '../column/cast';
+import { INT, STRING } from '../column/dtype';
+import { count } from '../messages';
+import { ScratchFile } from '../storage/temporary';
+import type { Reject } from './batch';
+import type { ReadSettings } from './options';
+
+const MOST_HELD = 1 << 20;
+
+/** What one pass over one file rejected. */
+export class RejectLog {
+  rows = 0;
+  /** Whether the pass reached the end of its file. */
+  complete = false;
+  /** Places in the run's scratch file, and after them the rows that are still in memory. */
+  readonly stored: [from: number, to: number][] = [];
+  held: Reject[] = [];
+
+  constructor(
+    readonly file: string,
+    readonly options: ReadSettings,
+  ) {}
+}
+
+function frameOf(file: string, rows: readonly Reject[]): Frame {
+  const texts = (pick: (row: Reject) => string): Frame['columns'][number] => cast(fromValues(rows.map(pick)), STRING);
+  return {
+    names: ['file', 'line', 'reason', 'text'],
+    columns: [
+      texts(() => file),
+      cast(fromValues(rows.map(({ line }) => line)), INT),
+      texts(({ reason }) => reason),
+      texts(({ text }) => text),
+    ],
+    numRows: rows.length,
+  };
+}
+
+/** One for a run. It costs nothing unless an input has the option `rejects`. */
+export class Rejects {
+  /** By table, then by file. */
+  readonly #logs = new Map<object, Map<string, RejectLog>>();
+  readonly #holding = new Set<RejectLog>();
+  #heldBytes = 0;
+  #scratch: Promise<ScratchFile> | undefined;
+  #scratchBytes = 0;
+  #storing: Promise<void> = Promise.resolve();
+
+  /** Starts a pass. Each file's last whole pass is the one that counts, so no row is told twice. */
+  begin(table: object, file: string, options: ReadSettings): RejectLog {
+    const log = new RejectLog(file, options);
+    const files = this.#logs.get(table) ?? new Map<string, RejectLog>();
+    this.#logs.set(table, files);
+    if (!files.get(file)?.complete) files.set(file, log);
+    return log;
+  }
+
+  end(table: object, log: RejectLog): void {
+    log.complete = true;
+    this.#logs.get(table)?.set(log.file, log);
+  }
+
+  async add(log: RejectLog, rows: readonly Reject[]): Promise<void> {
+    if (rows.length === 0) return;
+    log.rows += rows.length;
+    for (const row of rows) {
+      log.held.push(row);
+      this.#heldBytes += row.text.length + row.reason.length + 64;
+    }
+    this.#holding.add(log);
+    if (this.#heldBytes > MOST_HELD) await (this.#storing = this.#storing.then(() => this.#store()));
+  }
+
+  async #store(): Promise<void> {
+    this.#heldBytes = 0;
+    for (const log of [...this.#holding]) {
+      const bytes = Buffer.from(JSON.stringify(log.held));
+      this.#holding.delete(log);
+      log.held = [];
+      log.stored.push([this.#scratchBytes, (this.#scratchBytes += bytes.length)]);
+      await (await (this.#scratch ??= ScratchFile.create(log.options.tempDir))).append([bytes]);
+    }
+  }
+
+  async *#frames(logs: readonly RejectLog[]): AsyncGenerator<Frame> {
+    yield frameOf('', []);
+    for (const { file, stored, held } of logs) {
+      for (const [from, to] of stored) {
+        const bytes = await (await (this.#scratch as Promise<ScratchFile>)).read(from, to);
+        yield frameOf(file, JSON.parse(Buffer.from(bytes).toString()) as Reject[]);
+      }
+      if (held.length > 0) yield frameOf(file, held);
+    }
+  }
+
+  /** Replaces each rejects file, also by one without rows. Call it once, when the run has succeeded. */
+  async commit(): Promise<void> {
+    const all = [...this.#logs.values()].flatMap((files) => [...files.values()]);
+    this.#logs.clear();
+    for (const path of new Set(all.map(({ options }) => options.rejects))) {
+      const logs = all.filter(({ options }) => options.rejects === path);
+      const { writeFrames } = require('./output') as typeof import('./output');
+      const rows = await writeFrames(this.#frames(logs), path, {});
+      if (rows > 0) logs[0].options.onNotice?.(`rejected ${count(rows, 'row')} that could not be read; see ${path}`);
+    }
+  }
+
+  /** Call it after success or failure. */
+  async close(): Promise<void> {
+    const scratch = await this.#scratch?.catch(() => undefined);
+    this.#scratch = undefined;
+    await scratch?.close();
+  }
+}
