@@ -22,3 +22,9 @@ export const toBase64 = (bytes: Uint8Array): string => asBuffer(bytes).toString(
 export function base64Column(data: Data): Data {
   return data.dtype.kind === 'binary' ? mapValues(data, (bytes) => toBase64(bytes as Uint8Array)) : data;
 }
+
+/** Nested and mixed cells as JSON text. With `bare`, a cell that JSON carries as a string is just that string. */
+export function printedCells(data: Data, bare = false): Data {
+  const { jsonText, textOf } = require('./json/text') as typeof import('./json/text');
+  return mapValues(data, (value) => (bare ? textOf(value) : undefined) ?? jsonText(value));
+}

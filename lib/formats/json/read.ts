@@ -8,8 +8,16 @@ import type { Batch, Reading } from '../batch';
 import type { TextWindow } from '../decode';
 import { BATCH_BYTES, MAX_COLUMNS } from '../limits';
 
+export interface JsonPlan {
+  /** With `evidence`, batches have no rows. With `values`, a column of integers may come as such, and not as text. */
+  readonly want: 'evidence' | 'values' | 'text';
+  /** The columns that each batch will be given. */
+  readonly known: Iterable<string>;
+}
+
 /** Reads JSON Lines and JSON arrays alike. A batch has only the columns that its own records name. */
-export async function* readJson(window: TextWindow, { name }: Reading): AsyncGenerator<Batch> {
+export async function* readJson(window: TextWindow, { name }: Reading, plan?: JsonPlan): AsyncGenerator<Batch> {
+  void plan;
   let place = JsonPlace.Outside;
   for (let done = false, batches = 0; !done;) {
     const bytes = await window.fill(BATCH_BYTES);
