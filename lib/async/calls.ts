@@ -8,8 +8,7 @@ import type { HashRowsOptions } from '../ops/hash-rows';
 import type { JoinOptions } from '../ops/join-indexers';
 import type { Keys } from '../ops/keys';
 import type { Conditions } from '../ops/match-rows';
-import { Packed } from './wire';
-import type { Request } from './worker';
+import { Packed, type Request } from './wire';
 
 export interface Abortable {
   /** Rejects the call at once, and stops its thread. */

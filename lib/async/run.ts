@@ -6,8 +6,8 @@ import type { TypedArray } from '../../typings/addon';
 import { isObject, signal as checkSignal } from '../arguments';
 import { addon, storageOf } from '../runtime/addon';
 import { runtimeInfo } from '../runtime/settings';
-import { pack, type Sent, type SentError, unpack, unpackError } from './wire';
-import type { Request } from './worker';
+import { withGivenCells } from './cells';
+import { pack, type Request, type Sent, type SentError, unpack, unpackError } from './wire';
 
 /** A millisecond or two of copying, after which the event loop gets a turn. */
 const SLICE_BYTES = 1 << 20;
@@ -130,7 +130,7 @@ export async function runOffThread(
       signal?.throwIfAborted();
     }
     running = ask({ call, args: sent, settings: { threads, simd, strategy, hugePages, memoryLimit } }, buffers);
-    return unpack(await Promise.race([running.reply, aborted]), (frame) => frame);
+    return unpack(withGivenCells(await Promise.race([running.reply, aborted]), sent), (frame) => frame);
   } finally {
     signal?.removeEventListener('abort', onAbort);
     running?.stop();

@@ -1,53 +1,38 @@
 // Columns and errors on their way between threads.
-import type { Buffers, TypedArray } from '../../typings/addon';
+import type { TypedArray } from '../../typings/addon';
 import { Column } from '../column/column';
 import type { Data } from '../column/data';
-import { parseDtype } from '../column/dtype';
 import type { Frame } from '../column/frame';
+import { packData, type PackedData, unpackData } from '../column/pack';
 import * as errors from '../errors';
-
-/** Data, with its dtypes by name. */
-interface SentData extends Omit<Data, 'dtype' | 'categories' | 'read'> {
-  readonly dtype: string;
-  readonly categories: (Omit<NonNullable<Data['categories']>, 'values'> & { values: SentData }) | undefined;
-}
+import type { Configuration } from '../runtime/settings';
 
 export type Sent =
-  | { readonly column: SentData }
-  | { readonly frame: Omit<Frame, 'columns'> & { columns: SentData[] } }
+  | { readonly column: PackedData }
+  | { readonly frame: Omit<Frame, 'columns'> & { columns: PackedData[] } }
   | { readonly array: TypedArray }
   | { readonly fields: Record<string, Sent> }
   | { readonly value: unknown };
 
+export interface Request {
+  readonly call:
+    | 'hashRows'
+    | 'digestRows'
+    | 'duplicated'
+    | 'matchRows'
+    | 'joinIndexers'
+    | 'merge'
+    | 'filterMatching'
+    | 'dropDuplicates'
+    | 'diff';
+  readonly args: Sent[];
+  readonly settings: Configuration;
+}
+
 /** Decides what is sent for an array, or for its first `length` elements: itself, or a copy. */
 export type Carry = <T extends TypedArray>(array: T, length?: number) => T;
 
-function packData({ dtype, length, buffers, cells, categories }: Data, carry: Carry): SentData {
-  const values = categories && packData(categories.values, carry);
-  const pack = ({ values: all, offsets, validity, ...rest }: Buffers): Buffers => ({
-    ...rest,
-    // A slice of text shares the bytes of its whole column.
-    values: carry(all, offsets?.[length]),
-    offsets: offsets && carry(offsets),
-    validity: validity && carry(validity),
-    dictionary: values?.buffers,
-  });
-  return {
-    dtype: dtype.name,
-    length,
-    buffers: buffers && pack(buffers),
-    cells,
-    categories: categories && values && { ...categories, values },
-  };
-}
-
-function unpackData(sent: SentData): Data {
-  return {
-    ...sent,
-    dtype: parseDtype(sent.dtype),
-    categories: sent.categories && { ...sent.categories, values: unpackData(sent.categories.values) },
-  };
-}
+const received = (packed: PackedData): Data => unpackData(packed, (array) => array);
 
 /** Marks a frame, or an object whose fields may hold columns and frames. */
 export class Packed {
@@ -68,8 +53,8 @@ export function pack(value: unknown, carry: Carry): Sent {
 }
 
 export function unpack(sent: Sent, wrapFrame: (frame: Frame) => unknown): unknown {
-  if ('column' in sent) return new Column(unpackData(sent.column));
-  if ('frame' in sent) return wrapFrame({ ...sent.frame, columns: sent.frame.columns.map(unpackData) });
+  if ('column' in sent) return new Column(received(sent.column));
+  if ('frame' in sent) return wrapFrame({ ...sent.frame, columns: sent.frame.columns.map(received) });
   if ('fields' in sent)
     return Object.fromEntries(Object.entries(sent.fields).map(([name, field]) => [name, unpack(field, wrapFrame)]));
   return 'array' in sent ? sent.array : sent.value;

@@ -8,13 +8,8 @@ import { MultiAxis } from '../indexes/multi-axis';
 import { distinctRows } from '../table/dedupe';
 import { diffRows } from '../table/diff';
 import { Table } from '../table/table';
-import { pack, Packed, packError, type Sent, unpack } from './wire';
-
-export interface Request {
-  readonly call: keyof typeof CALLS;
-  readonly args: Sent[];
-  readonly settings: hashframe.Configuration;
-}
+import { withTickets } from './cells';
+import { pack, Packed, packError, type Request, unpack } from './wire';
 
 const selection = ({ frame }: Table, positions: Int32Array): Packed =>
   new Packed({ fields: { positions, frame: new Packed({ frame: takeRows(frame, positions) }) } });
@@ -63,7 +58,7 @@ parentPort?.on('message', ({ call, args, settings }: Request) => {
       buffers.add(array.buffer as ArrayBuffer);
       return array.subarray(0, length) as T;
     });
-    parentPort?.postMessage({ result: sent }, [...buffers]);
+    parentPort?.postMessage({ result: withTickets(sent, args) }, [...buffers]);
   } catch (error) {
     parentPort?.postMessage({ error: packError(error) });
   }

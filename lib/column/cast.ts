@@ -1,10 +1,21 @@
 import { Keep, Storage } from '../../typings/addon';
 import { show } from '../messages';
 import { addon } from '../runtime/addon';
-import { buffersOf, type Categories, coded, codesOf, countMissing, type Data, fromArray, mixed, plain } from './data';
+import {
+  buffersOf,
+  type Categories,
+  coded,
+  countMissing,
+  type Data,
+  fromArray,
+  isCategory,
+  mixed,
+  plain,
+  withTraits,
+} from './data';
 import { ANY, DATETIME_MS, type DType, isDecimal, isFloat, STRING } from './dtype';
 import { fromValues } from './from-values';
-import { take } from './take';
+import { codePositions, decode, take } from './take';
 import { toValues, valueAt } from './to-values';
 
 /** What to cast to: a dtype, given categories, or categories found in the data. */
@@ -17,19 +28,7 @@ export interface Attempt {
   readonly failedRow: number;
 }
 
-/** A category's values, as a plain column. */
-export function decode(data: Data): Data {
-  if (!data.categories) return data;
-  const { values, validity } = buffersOf(data);
-  const direct = values[Symbol.toStringTag] === 'Int32Array' && !validity;
-  return take(data.categories.values, direct ? (values as Int32Array) : codePositions(data));
-}
-
-/** A category's codes, with -1 for missing. */
-export function codePositions(data: Data): Int32Array {
-  const size = data.categories?.values.length ?? 0;
-  return addon.lookUp([fromArray(addon.countUp(0, size))], [codesOf(data)], false);
-}
+export { codePositions, decode };
 
 export function firstDifference(a: Data, b: Data): number {
   const rows = addon.countUp(0, a.length);
@@ -48,7 +47,12 @@ export function tryCast(data: Data, dtype: DType): Attempt {
   if (data.dtype === dtype) return { data: decode(data), failedRow: -1 };
   if (dtype === ANY) return toCells(data);
   const { buffers, failedRow } = addon.cast(buffersOf(data), dtype.code);
-  return { data: plain(dtype, data.length, buffers), failedRow };
+  const { logical, keepsNan } = data.traits;
+  const result = plain(dtype, data.length, buffers);
+  // Another unit leaves a time naive or zoned as it was.
+  if (logical?.id === 'timestamp' && dtype.storage === Storage.Datetime)
+    return { data: withTraits(result, { logical }), failedRow };
+  return { data: keepsNan && isFloat(dtype) ? withTraits(result, { keepsNan }) : result, failedRow };
 }
 
 /** A cell for a message, with all its digits. */
@@ -99,7 +103,7 @@ function toCategories(data: Data, categories: Categories): Data {
 }
 
 export function cast(data: Data, target: Target): Data {
-  if (target === 'category') return data.categories ? data : categorize(data);
+  if (target === 'category') return isCategory(data) ? data : categorize(data);
   if ('ordered' in target) return toCategories(data, target);
   const attempt = tryCast(data, target);
   if (attempt.failedRow >= 0) throw refusal(data, attempt.failedRow, target);

@@ -6,7 +6,7 @@ import { show, within } from '../messages';
 import { allocate } from '../runtime/addon';
 import { ByteWriter, compareCodePoints } from './wtf8';
 
-const enum Tag {
+export const enum Tag {
   Missing,
   Bool,
   Int,
@@ -15,6 +15,7 @@ const enum Tag {
   String,
   Binary,
   Datetime,
+  Timedelta,
   List = 10,
   Object,
 }

@@ -4,12 +4,13 @@ import { boolean, isArray, oneOf, readOptions, wrongType } from '../arguments';
 import { count } from '../messages';
 import { type ArrowVector, isArrowVector } from './arrow-types';
 import { cast, castValues, categorize, makeCategories, sameCategories, type Target } from './cast';
-import { type Categories, countMissing, type Data, fromTypedArray } from './data';
+import { type Categories, countMissing, type Data, fromTypedArray, isCategory } from './data';
 import { type DtypeName, parseDtype } from './dtype';
 import { fromArrow } from './from-arrow';
 import { previewColumn, previewRows, renderPreview } from './preview';
 import { type Positions, take, type TakeOptions, toPosition, toPositions } from './take';
 import { toValues, valueAt } from './to-values';
+import { typeText } from './type-text';
 
 export type Dtype = DtypeName | 'category' | CategoricalDtype;
 export type ColumnLike =
@@ -78,6 +79,11 @@ export class Column {
     return (this.#dtype ??= dtypeOf(this.data));
   }
 
+  /** The full type, such as `list<struct<a: int32>>` or `datetime[us, naive]`. */
+  get type(): string {
+    return typeText(this.data);
+  }
+
   get nullCount(): number {
     return (this.#nullCount ??= countMissing(this.data));
   }
@@ -113,7 +119,9 @@ export class Column {
 }
 
 export function dtypeOf(data: Data): DtypeName | CategoricalDtype {
-  return data.categories ? new CategoricalDtype(undefined, undefined, data.categories) : data.dtype.name;
+  return data.categories && isCategory(data)
+    ? new CategoricalDtype(undefined, undefined, data.categories)
+    : data.dtype.name;
 }
 
 export function isColumnLike(value: unknown): value is ColumnLike {

@@ -5,7 +5,7 @@ import { count, inColumn, show, showSome, suggest } from '../messages';
 import { addon } from '../runtime/addon';
 import { type ArrowTable, isArrowTable } from './arrow-types';
 import { type ColumnLike, isColumnLike, toData } from './column';
-import { buffersOf, type Data, like, sizeOf } from './data';
+import { buffersOf, type Data, like, sizeOf, spelledOutSize } from './data';
 import { slice, takeAll } from './take';
 
 export interface Frame {
@@ -105,7 +105,7 @@ export function takeRows(frame: Frame, positions: Int32Array | undefined): Frame
 
 /** The rows whose flag is set. */
 export function takeFlagged(frame: Frame, flags: Uint8Array): Frame {
-  if (frame.columns.length === 0 || frame.columns.some((data) => data.cells))
+  if (frame.columns.length === 0 || frame.columns.some((data) => data.cells ?? data.nested))
     return takeRows(frame, addon.flaggedRows(flags, true));
   const { rows, columns } = addon.takeFlagged(frame.columns.map(buffersOf), flags);
   return { names: frame.names, columns: frame.columns.map((data, i) => like(data, rows, columns[i])), numRows: rows };
@@ -127,10 +127,15 @@ export function frameBytes({ columns }: Frame): number {
   return columns.reduce((total, data) => total + sizeOf(data), 0);
 }
 
-/** Views of about this many bytes each. A frame without rows is one piece. */
+/** As `frameBytes`, were the text of dictionaries spelled out in each row. */
+export function spelledOutBytes({ columns }: Frame): number {
+  return columns.reduce((total, data) => total + spelledOutSize(data), 0);
+}
+
+/** Views of about this many bytes each, with dictionaries spelled out. A frame without rows is one piece. */
 export function* inPieces(frame: Frame, bytes: number): Generator<Frame> {
   // A multiple of 8, so that no bitmap is copied.
-  const rows = Math.max(8, Math.floor((frame.numRows * bytes) / (frameBytes(frame) || 1) / 8) * 8);
+  const rows = Math.max(8, Math.floor((frame.numRows * bytes) / (spelledOutBytes(frame) || 1) / 8) * 8);
   for (let from = 0; from === 0 || from < frame.numRows; from += rows)
     yield sliceRows(frame, from, Math.min(frame.numRows, from + rows));
 }

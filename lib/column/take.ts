@@ -4,7 +4,7 @@ import { boolean, integer, isArray, readOptions, wrongType } from '../arguments'
 import { LimitError } from '../errors';
 import { count } from '../messages';
 import { addon, allocate, MAX_ROWS } from '../runtime/addon';
-import { buffersOf, type Data, like, mixed } from './data';
+import { bitsOf, buffersOf, type Data, like, mixed, type Nested, nestedLike, nullable, withTraits } from './data';
 
 export type Positions =
   readonly number[] | Int32Array | Uint32Array | Int16Array | Uint16Array | Int8Array | Uint8Array | Float64Array;
@@ -64,15 +64,36 @@ function takeCells(cells: readonly unknown[], positions: Int32Array): Data {
   return mixed(taken);
 }
 
+/** A child keeps its type: what it lacks is only ever below a missing parent. */
+function keepingType(children: readonly Data[], taken: readonly Data[]): Data[] {
+  return taken.map((data, i) => (children[i].traits.required ? withTraits(data, { required: true }) : data));
+}
+
+function takeNested(data: Data, positions: Int32Array): Data {
+  const { validity, offsets, children } = data.nested as Nested;
+  // This also checks the positions.
+  const [bits] = addon.take([bitsOf(validity, data.length)], positions);
+  const lists =
+    offsets && addon.takeLists(offsets.subarray(0, data.length + 1), validity, children[0].length, positions);
+  const taken = nestedLike(data, positions.length, {
+    validity: (validity ?? bits.validity) && (bits.values as Uint8Array),
+    offsets: lists?.offsets,
+    children: keepingType(children, takeAll(children, lists?.items ?? positions)),
+  });
+  return bits.validity ? nullable(taken) : taken;
+}
+
 /** The same rows of each column. No positions means all rows, and the columns pass through uncopied. */
 export function takeAll(columns: readonly Data[], positions: Int32Array | undefined): Data[] {
   if (!positions) return [...columns];
-  const native = columns.filter((data) => data.buffers);
-  const taken = native.length > 0 ? addon.take(native.map(buffersOf), positions) : [];
+  const flat = columns.filter((data) => data.buffers && !data.nested);
+  const taken = flat.length > 0 ? addon.take(flat.map(buffersOf), positions) : [];
   let next = 0;
   return columns.map((data) => {
+    if (data.nested) return takeNested(data, positions);
     if (!data.buffers) return takeCells(data.cells ?? [], positions);
-    const result = like(data, positions.length, taken[next++]);
+    const buffers = taken[next++];
+    const result = like(buffers.validity ? nullable(data) : data, positions.length, buffers);
     // Cells that have been encoded keep their encoding.
     return data.cells ? { ...result, cells: takeCells(data.cells, positions).cells } : result;
   });
@@ -94,10 +115,24 @@ export function sliceBits(bits: Uint8Array, from: number, length: number): Uint8
   return result;
 }
 
+function sliceNested(data: Data, from: number, to: number): Data {
+  const { validity, offsets, children } = data.nested as Nested;
+  const empty = from === to;
+  return nestedLike(data, to - from, {
+    validity: validity && !empty ? sliceBits(validity, from, to - from) : undefined,
+    offsets: offsets && (empty ? new Int32Array(1) : offsets.subarray(from, to + 1)),
+    children:
+      offsets && !empty ? children : children.map((child) => (empty ? slice(child, 0, 0) : slice(child, from, to))),
+  });
+}
+
 /** A view of a run of rows. An empty one often outlives its source as a model, so it keeps no buffer alive. */
 export function slice(data: Data, from: number, to: number): Data {
   if (from === 0 && to === data.length) return data;
   if (data.cells) return mixed(data.cells.slice(from, to));
+  if (data.nested) return sliceNested(data, from, to);
+  if (from === to && data.categories?.hidden && !data.traits.categorical)
+    return withTraits(slice(data.categories.values, 0, 0), data.traits);
   const { values, offsets, validity, type } = buffersOf(data);
   if (from === to)
     return like(data, 0, { values: values.slice(0, 0), offsets: offsets && new Int32Array(1), validity: undefined });
@@ -112,6 +147,39 @@ export function slice(data: Data, from: number, to: number): Data {
     offsets: offsets?.subarray(from, to + 1),
     validity: validity && sliceBits(validity, from, to - from),
   });
+}
+
+/** Positions in a category's values, with -1 for missing. */
+export function codePositions(data: Data): Int32Array {
+  return addon.joinCodes([buffersOf(data)], [addon.countUp(0, data.categories?.values.length ?? 0)]);
+}
+
+/** A category's values, or those of a hidden dictionary, as a plain column. */
+export function decode(data: Data): Data {
+  if (!data.categories) return data;
+  const { values, validity } = buffersOf(data);
+  const direct = values[Symbol.toStringTag] === 'Int32Array' && !validity;
+  return {
+    ...take(data.categories.values, direct ? (values as Int32Array) : codePositions(data)),
+    traits: data.traits,
+  };
+}
+
+/** The same rows with nothing else in their buffers, and offsets from 0 at every depth. Only offsets are copied. */
+export function trimmed(data: Data): Data {
+  const { length, nested, categories } = data;
+  if (data.cells) return data;
+  if (categories)
+    return categories.hidden && !data.traits.categorical && categories.values.length > length ? decode(data) : data;
+  const { offsets: given, validity } = nested ?? buffersOf(data);
+  const [from, to] = given ? [given[0], given[length]] : [0, length];
+  const own = given?.subarray(0, length + 1);
+  const offsets = own && from > 0 ? addon.joinOffsets([own]) : own;
+  if (nested) {
+    const children = nested.children.map((child) => trimmed(slice(child, from, to)));
+    return nestedLike(data, length, { validity, offsets, children });
+  }
+  return offsets ? like(data, length, { values: buffersOf(data).values.subarray(from, to), offsets, validity }) : data;
 }
 
 /** A column of the same dtype with only missing rows. */

@@ -4,6 +4,7 @@ import { type Buffers, Storage } from '../../typings/addon';
 import { isMissing } from './cells';
 import { buffersOf, type Data } from './data';
 import type { DType } from './dtype';
+import { nestedCells } from './nested-values';
 import { asBuffer, decodeText } from './wtf8';
 
 type Reader = (row: number) => unknown;
@@ -96,6 +97,7 @@ function reader(data: Data): Reader {
   const { cells, categories } = data;
   if (cells) return (row) => (isMissing(cells[row]) ? null : cells[row]);
   if (data.length === 0) return () => null;
+  if (data.nested) return (row) => nestedCells(data, row, row + 1)[0];
   const buffers = intactBuffers(data);
   if (categories) return categoryValues(buffers, categories.values.length, reader(categories.values));
   return orNull(buffers, presentValues(data.dtype, buffers));
@@ -122,6 +124,7 @@ function fillStrings(buffers: Buffers, from: number, out: unknown[]): void {
 
 /** Reads runs of rows. */
 export function rangeReader(data: Data): (from: number, to: number) => unknown[] {
+  if (data.nested) return (from, to) => nestedCells(data, from, to);
   const entries = data.categories?.values;
   const text = data.dtype.storage === Storage.String;
   let read = reader(data);
@@ -142,6 +145,6 @@ export function toValues(data: Data): unknown[] {
 }
 
 export function valueAt(data: Data, row: number): unknown {
-  if (!data.cells) intactBuffers(data);
+  if (!data.cells && !data.nested) intactBuffers(data);
   return (data.read ??= reader(data))(row);
 }
