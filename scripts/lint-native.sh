@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 find native test/native -name '*.cc' -o -name '*.h' | xargs clang-format --dry-run --Werror
 
 flags=(-std=c++17 -Inative -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS)
-for folder in $(node scripts/native-inputs.cjs napi xxhash) "$(node -p "path.join(process.execPath, '../../include/node')")"; do
+for folder in $(node scripts/native-inputs.cjs napi xxhash codec-headers) "$(node -p "path.join(process.execPath, '../../include/node')")"; do
   flags+=(-isystem "$folder")
 done
 find native test/native -name '*.cc' | xargs -P "$(nproc)" -I {} clang-tidy --quiet {} -- "${flags[@]}" 2>&1 |
