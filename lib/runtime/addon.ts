@@ -35,14 +35,32 @@ export const allocationWatchers = new Set<(bytes: number) => void>();
 /** Zeroing smaller arrays costs next to nothing, and larger ones get fresh pages, which are zero already. */
 const worthLeavingDirty = (bytes: number): boolean => bytes >= 1 << 14 && bytes < 1 << 30;
 
+/** Smaller buffers are not worth freeing by hand. */
+const LEAST_FREED = 1 << 14;
+
+/** The buffers made here that are still in use, each with its place in the order of allocation. */
+const serials = new WeakMap<ArrayBufferLike, number>();
+let allocations = 0;
+
+export const allocationCount = (): number => allocations;
+
+/** False for every array that came from elsewhere. */
+export const allocatedSince = ({ buffer }: ArrayBufferView, count: number): boolean =>
+  (serials.get(buffer) ?? -1) >= count;
+
+/** Frees each array's whole buffer at once, if `allocate` made it. No view of it may be needed any more. */
+export function free(...arrays: (ArrayBufferView | undefined)[]): void {
+  for (const array of arrays) if (array && serials.delete(array.buffer)) addon.freeBuffer(array.buffer);
+}
+
 /** An array, or a LimitError. A caller that writes every element may spare it the zeroing. */
 export function allocate<T>(Type: ArrayType<T>, length: number, zeroed = true): T {
   const bytes = length * Type.BYTES_PER_ELEMENT;
   for (const watcher of allocationWatchers) watcher(bytes);
   try {
-    return new Type(
-      !zeroed && worthLeavingDirty(bytes) ? Buffer.allocUnsafeSlow(bytes).buffer : new ArrayBuffer(bytes),
-    );
+    const buffer = !zeroed && worthLeavingDirty(bytes) ? Buffer.allocUnsafeSlow(bytes).buffer : new ArrayBuffer(bytes);
+    if (bytes >= LEAST_FREED) serials.set(buffer, allocations++);
+    return new Type(buffer);
   } catch (cause) {
     throw new LimitError(
       `out of memory for ${count(bytes, 'byte')}; work in smaller batches, or give the process more`,
