@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 const unused = ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_', ignoreRestSiblings: true }];
 
 export default defineConfig(
-  { ignores: ['build', 'build-cmake', 'coverage', 'deps', 'dist'] },
+  { ignores: ['build', 'build-cmake', 'build-ts', 'coverage', 'deps', 'dist'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },

@@ -36,7 +36,8 @@ const queries = {
     ),
   ],
   napi: () => [relative(path.dirname(require.resolve('node-addon-api/package.json')))],
-  xxhash: () => [relative(fs.existsSync(staged) ? staged : pinnedXxhash())],
+  // A checkout never uses the staged copy: a path that changed after staging would have everything compiled again.
+  xxhash: () => [relative(fs.existsSync(path.join(root, 'lib')) ? pinnedXxhash() : staged)],
   // The tarball carries the one header, so users never install xxhash-addon with its script and binaries.
   stage() {
     fs.mkdirSync(staged, { recursive: true });

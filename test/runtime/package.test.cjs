@@ -1,6 +1,7 @@
 const { spawnSync } = require('node:child_process');
+const path = require('node:path');
 const hashframe = require('hashframe');
-const { ROOT, runScript } = require('../support/files.cjs');
+const { ROOT, runScript, scratchFolder } = require('../support/files.cjs');
 const { withSettings } = require('../support/settings.cjs');
 
 // Programs are written against these names, so the lists may only grow.
@@ -62,4 +63,40 @@ test('a failed load names the platform and the remedy', () => {
   const { stderr } = runScript('', { env: { HASHFRAME_ADDON: 'no-such-file.node' } });
   expect(stderr).toContain(`on ${process.platform}-${process.arch}`);
   expect(stderr).toContain('npm rebuild hashframe');
+});
+
+test('a class is one class, under its own name, by every way in', async () => {
+  for (const [name, value] of Object.entries(hashframe)) if (typeof value === 'function') expect(value.name).toBe(name);
+  expect(require('../../dist/errors').InputError).toBe(hashframe.InputError);
+  expect(require('../../dist/table/table').Table).toBe(hashframe.Table);
+  await expect(hashframe.hashRowsAsync(hashframe.Table.from({ a: [1] }), { columns: ['b'] })).rejects.toThrow(
+    hashframe.KeyError,
+  );
+  const code = `import { Table } from 'hashframe'; import { createRequire } from 'node:module';
+    console.log(Table === createRequire(import.meta.url)('hashframe').Table)`;
+  expect(spawnSync(process.execPath, ['--input-type=module', '-e', code], { cwd: ROOT }).stdout.toString()).toBe(
+    'true\n',
+  );
+});
+
+test('a first call on columns loads one bundle and no other package', () => {
+  const { stdout } = runScript('hashframe.unique([1, 1]); console.log(JSON.stringify(Object.keys(require.cache)))');
+  const scripts = JSON.parse(stdout).filter((file) => file.endsWith('.js'));
+  expect(scripts.map((file) => path.relative(ROOT, file))).toEqual(['dist/index.js', 'dist/bundles/core.js']);
+});
+
+describe('a bundle that swallowed the package', () => {
+  const folder = scratchFolder();
+
+  test.each(['cjs', 'esm'])('is told to keep it external, as %s', (format) => {
+    const outfile = folder.path(format === 'cjs' ? 'app.cjs' : 'app.mjs');
+    const contents = "import { unique } from 'hashframe'; unique([1]);";
+    const options = { stdin: { contents, resolveDir: ROOT }, bundle: true, platform: 'node', format, outfile };
+    expect(runScript(`require('esbuild').buildSync(${JSON.stringify(options)})`).status).toBe(0);
+    const { stderr } = spawnSync(process.execPath, [outfile], {
+      encoding: 'utf8',
+      env: { ...process.env, HASHFRAME_ADDON: '' },
+    });
+    expect(stderr).toMatch(/^Error: hashframe was copied into a bundle.*Keep it external/m);
+  });
 });
