@@ -1,4 +1,4 @@
-import type { Columns, NewBuffers } from './addon';
+import type { Buffers, Columns, NewBuffers } from './addon';
 
 export const enum CsvRole {
   Skip,
@@ -50,6 +50,8 @@ declare module './addon' {
       maxRows: number,
       maxCells: number,
     ): { rows: CsvRecord[]; problem: CsvProblem };
+    /** Numbers such as 1.234,5 in plain form. Those that only read with a decimal point come out empty. */
+    fromDecimalCommas(text: Buffers): NewBuffers;
     writeCsv(columns: Columns, delimiter: number, guardFormulas: boolean): Uint8Array[];
   }
 }

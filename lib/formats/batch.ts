@@ -1,6 +1,7 @@
 // What a format's reader is given, and what it gives back.
 import type { Data } from '../column/data';
-import type { Frame } from '../column/frame';
+import { type Frame, sliceRows, takeRows } from '../column/frame';
+import { InputError } from '../errors';
 import type { Format, ReadSettings } from './options';
 
 /** What is known of a column in some rows, without reading them. */
@@ -21,6 +22,9 @@ export interface Reject {
   readonly text: string;
 }
 
+/** A table of many files passes over such a one. */
+export class EmptyFile extends InputError {}
+
 export interface Reading {
   /** The file, for messages. */
   readonly name: string;
@@ -33,6 +37,8 @@ export interface Reading {
   /** About the most that a batch may take once decoded, with dictionaries spelled out. */
   readonly batchBytes: number;
   readonly mayMatch: MayMatch | undefined;
+  /** No more rows than these are wanted, so what follows them need not be right. A reader may give more. */
+  readonly mostRows?: number;
   /** Tells of rows that `mayMatch` ruled out. */
   skipped(rows: number): void;
   notice(message: string): void;
@@ -46,7 +52,7 @@ export interface JsonKinds {
   readonly seen: number;
 }
 
-/** Every reader gives at least one. From a text format the columns are still text. */
+/** Every reader gives at least one. From a text format the columns are still text, unless they have `fits`. */
 export interface Batch {
   readonly frame: Frame;
   /** The line on which a row starts, in a text format. */
@@ -55,7 +61,37 @@ export interface Batch {
   readonly textOf?: (row: number) => string;
   /** One for each column. */
   readonly json?: readonly JsonKinds[];
+  /** For each CSV column that the scanner has converted, the `Fit` bits of its cells. Else 0. */
+  readonly fits?: readonly number[];
   readonly delimiter?: string;
+  /** The rows that were left out since the batch before. */
+  readonly rejects?: readonly Reject[];
+}
+
+function kindsOf(kinds: Uint8Array): JsonKinds {
+  return { kinds, seen: kinds.reduce((seen, kind) => seen | (1 << kind), 0) };
+}
+
+export function firstRows(batch: Batch, most: number): Batch {
+  if (batch.frame.numRows <= most) return batch;
+  const json = batch.json?.map((column) => ({ ...column, ...kindsOf(column.kinds.subarray(0, most)) }));
+  return { ...batch, json, frame: sliceRows(batch.frame, 0, most) };
+}
+
+/** Moves rows to the batch's rejects. `reasons` has one for each, by its place. */
+export function withoutRows(batch: Batch, reasons: ReadonlyMap<number, string>): Batch {
+  if (reasons.size === 0) return batch;
+  const { frame, lineOf = () => 0, textOf = () => '' } = batch;
+  const kept = Int32Array.from({ length: frame.numRows }, (_, row) => row).filter((row) => !reasons.has(row));
+  const rejects = Array.from(reasons, ([row, reason]) => ({ line: lineOf(row), reason, text: textOf(row) }));
+  return {
+    ...batch,
+    frame: takeRows(frame, kept),
+    lineOf: (row) => lineOf(kept[row]),
+    textOf: (row) => textOf(kept[row]),
+    json: batch.json?.map((column) => ({ ...column, ...kindsOf(Uint8Array.from(kept, (row) => column.kinds[row])) })),
+    rejects: [...(batch.rejects ?? []), ...rejects],
+  };
 }
 
 /** Turns frames of the same columns into a file's bytes. It is given at least one frame. */

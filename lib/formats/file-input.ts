@@ -1,25 +1,28 @@
 // One opened input, which gives its rows as batches of the same columns and dtypes, as often as it is asked.
 import { categorize, type Target } from '../column/cast';
-import { type Frame, frameBytes, mapColumns, sliceRows } from '../column/frame';
+import { isCategory } from '../column/data';
+import { dropColumns, type Frame, frameBytes, mapColumns, selectColumns, sliceRows } from '../column/frame';
 import { InputError } from '../errors';
+import { openSource, type Source } from '../storage/source';
+import { Window } from '../storage/window';
 import { concatFrames } from '../table/concat';
-import type { Batch, MayMatch, Reading } from './batch';
+import { type Batch, EmptyFile, firstRows, type MayMatch, type Reading, type Reject } from './batch';
 import { readCsv } from './csv/read';
 import { asInputErrors } from './damaged';
 import { TextWindow } from './decode';
 import { detectFormat, isArrowFile } from './detect';
+import { FileBytes } from './file-bytes';
 import { readJson } from './json/read';
 import { BATCH_BYTES } from './limits';
 import { resolveNames } from './names';
 import type { Format, ReadSettings } from './options';
-import { openSource, type RandomAccess, type Source, streamSource } from '../storage/source';
-import { unpackerOf } from '../storage/compression';
 import { Rejects } from './rejects';
 import { type Evidence, Typing } from './typing';
-import { Window } from '../storage/window';
 
-/** The most that is held back while a later row may still settle a spelling, or spare a second pass. */
+/** The most that is held back while a later row may still settle a spelling. */
 const MOST_HELD = 16 << 20;
+/** For `readAll`, which keeps every row anyway. */
+const LARGE_BATCH = 512 << 20;
 
 export interface Pass {
   /** By default those of the options, or all. */
@@ -36,41 +39,41 @@ export interface Pass {
 export interface Shared {
   /** One for all the files of a table: `new Map()`. Survey every file before reading any. */
   readonly evidence?: Evidence;
+  /** Whether the evidence has seen this file already. */
+  readonly surveyed?: boolean;
+  /** In every pass, the file ends after this many rows. */
+  readonly mostRows?: number;
   /** One for all the inputs of a run, whose owner commits it. Without it, the input commits its own when it is closed. */
   readonly rejects?: Rejects;
 }
 
+/** What a pass is for. A reader may convert cells itself for `rows` and a `survey`, but not for `text`. */
+type Purpose = 'schema' | 'survey' | 'rows' | 'text';
+
 const isSource = (given: unknown): given is Source =>
   typeof (given as Source | null)?.chunks === 'function' && typeof (given as Source).randomAccess === 'function';
 
-async function headOf(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
-  const window = new Window(chunks);
-  return Buffer.from((await window.fill(256).finally(() => window.close())).subarray(0, 256));
-}
-
 export class FileInput {
   readonly name: string;
-  /** How far the present pass has come, in bytes of `size`. */
-  position = 0;
   /** In the present pass of `batches`, with those that were passed over. */
   rowsRead = 0;
   readonly #typing: Typing;
   readonly #noticed = new Set<string>();
   readonly #rejects: Rejects;
-  #surveyed = false;
-  #unpacked: Source | undefined;
+  #surveyed: boolean;
+  #readWhole = false;
 
   private constructor(
-    private readonly source: Source,
-    private readonly unpack: ReturnType<typeof unpackerOf>,
-    private readonly head: Buffer,
+    private readonly bytes: FileBytes,
     readonly format: Format,
     readonly options: ReadSettings,
     private readonly shared: Shared,
   ) {
+    this.name = bytes.source.name;
+    this.#surveyed = shared.surveyed ?? false;
     this.#rejects = shared.rejects ?? new Rejects();
-    this.name = source.name;
-    this.#typing = new Typing({ name: this.name, format, options, notice: (message) => this.notice(message) }, shared.evidence);
+    const notice = (message: string): void => this.notice(message);
+    this.#typing = new Typing({ name: this.name, format, options, notice }, shared.evidence);
   }
 
   /** `given` is a path, bytes, a stream or an opened Source, which the input then closes. */
@@ -78,10 +81,10 @@ export class FileInput {
     options.signal?.throwIfAborted();
     const source = isSource(given) ? given : await openSource(given, options.tempDir);
     try {
-      const packed = await headOf(source.chunks(false));
-      const unpack = unpackerOf(packed);
-      const head = unpack ? await headOf(unpack(source.chunks(false), source.name)) : packed;
-      return new FileInput(source, unpack, head, detectFormat(head, source.name, options.format), options, shared);
+      const bytes = await FileBytes.open(source, options);
+      const input = new FileInput(bytes, detectFormat(bytes.head, source.name, options.format), options, shared);
+      await input.#rejects.admit(shared.evidence ?? input, source.name, options);
+      return input;
     } catch (error) {
       await source.close();
       throw error;
@@ -89,7 +92,12 @@ export class FileInput {
   }
 
   get size(): number | undefined {
-    return this.source.size;
+    return this.bytes.source.size;
+  }
+
+  /** How far the present pass has come, in bytes of `size`. */
+  get position(): number {
+    return this.bytes.position;
   }
 
   /** Each is told once, however many passes there are. */
@@ -104,53 +112,31 @@ export class FileInput {
   }
 
   async close(): Promise<void> {
-    await this.#unpacked?.close();
-    await this.source.close();
-    if (!this.shared.rejects) await this.#rejects.close();
-  }
-
-  async *#counted(last: boolean): AsyncGenerator<Uint8Array> {
-    this.position = 0;
-    for await (const chunk of this.source.chunks(last)) {
-      this.options.signal?.throwIfAborted();
-      this.position += chunk.length;
-      yield chunk;
+    await this.bytes.close();
+    if (this.shared.rejects) return;
+    try {
+      if (this.#readWhole) await this.#rejects.commit();
+    } finally {
+      await this.#rejects.close();
     }
-  }
-
-  #bytes(last: boolean): AsyncIterable<Uint8Array> {
-    return this.unpack ? this.unpack(this.#counted(last), this.name) : this.#counted(last);
-  }
-
-  async #randomAccess(): Promise<RandomAccess> {
-    const file = await (
-      this.unpack ? (this.#unpacked ??= streamSource(this.name, this.#bytes(true), this.options.tempDir)) : this.source
-    ).randomAccess();
-    const read = (from: number, to: number): Promise<Uint8Array<ArrayBuffer>> => {
-      this.options.signal?.throwIfAborted();
-      if (to < file.size - 10) this.position = to;
-      return file.read(from, to);
-    };
-    return { size: file.size, read };
   }
 
   async *#binary(reading: Reading, last: boolean): AsyncGenerator<Batch> {
-    if (this.head.length === 0) throw new InputError('the file is empty', this.name);
+    const { bytes } = this;
+    if (bytes.head.length === 0) throw new EmptyFile('the file is empty', this.name);
     if (this.format === 'parquet') {
-      yield* (require('./parquet/read') as typeof import('./parquet/read')).readParquet(
-        await this.#randomAccess(),
-        reading,
-      );
+      const { readParquet } = require('./parquet/read') as typeof import('./parquet/read');
+      yield* readParquet(await bytes.randomAccess(), reading);
       return;
     }
     const arrow = require('./arrow/read') as typeof import('./arrow/read');
-    if (isArrowFile(this.head)) {
-      yield* arrow.readArrowFile(await this.#randomAccess(), reading);
+    if (isArrowFile(bytes.head)) {
+      yield* arrow.readArrowFile(await bytes.randomAccess(), reading);
       return;
     }
-    if (this.head.toString('hex', 0, 4) !== 'ffffffff')
+    if (bytes.head.toString('hex', 0, 4) !== 'ffffffff')
       throw new InputError('the file does not start as Arrow IPC does', this.name);
-    const window = new Window(this.#bytes(last));
+    const window = new Window(bytes.chunks(last));
     try {
       yield* arrow.readArrowStream(window, reading);
     } finally {
@@ -158,74 +144,97 @@ export class FileInput {
     }
   }
 
-  async *#raw(pass: Pass, schemaOnly = false): AsyncGenerator<Batch> {
-    const { columns, batchBytes = 4 * BATCH_BYTES, mayMatch } = pass;
-    const last = !pass.again;
-    const { name, format, options } = this;
-    const pick = (names: readonly string[]): readonly string[] => {
-      resolveNames(names, [...(options.types?.keys() ?? [])], name);
-      return columns ? resolveNames(names, columns, name) : names;
-    };
-    const notice = (message: string): void => this.notice(message);
-    const skipped = (rows: number): void => void (this.rowsRead += rows);
-    const reading = { name, format, options, schemaOnly, pick, notice, batchBytes, mayMatch, skipped, reject: undefined };
-    if (format === 'parquet' || format === 'arrow') {
-      for await (const batch of asInputErrors(
-        this.#binary(reading, last),
-        format === 'arrow' ? 'Arrow' : 'Parquet',
-        name,
-        options.signal,
-      )) {
-        if (format === 'arrow') pick(batch.frame.names);
-        yield this.#typing.prepare(batch);
-      }
-      return;
-    }
-    const window = new TextWindow(this.#bytes(last), reading);
+  async *#text(reading: Reading, last: boolean, purpose: Purpose): AsyncGenerator<Batch> {
+    const typing = this.#typing;
+    const window = new TextWindow(this.bytes.chunks(last), reading);
+    const want = purpose === 'text' || typing.readsText ? 'text' : purpose === 'survey' ? 'evidence' : 'values';
     try {
-      for await (const batch of (format === 'csv' || format === 'tsv' ? readCsv : readJson)(window, reading))
-        yield this.#typing.prepare(batch);
+      if (typing.isCsv) yield* readCsv(window, reading, (name) => (purpose === 'text' ? undefined : typing.likely(name)));
+      else yield* readJson(window, reading, { want: this.shared.mostRows === undefined ? want : 'text', known: typing.names });
     } finally {
       await window.close();
     }
   }
 
+  /** The batches before they are typed. From a text format, `text` gives nothing but text. */
+  async *raw(pass: Pass, purpose: Purpose = 'text'): AsyncGenerator<Batch> {
+    const { name, format, options } = this;
+    const typing = this.#typing;
+    const { columns, batchBytes = options.batchBytes ?? 4 * BATCH_BYTES, mayMatch } = pass;
+    let rejects: Reject[] = [];
+    const reading: Reading = {
+      ...{ name, format, options, batchBytes, mayMatch },
+      schemaOnly: purpose === 'schema',
+      mostRows: this.shared.mostRows,
+      pick: (names) => typing.pick(names, columns),
+      notice: (message) => this.notice(message),
+      skipped: (rows) => void (this.rowsRead += rows),
+      reject: typing.rejects ? (row) => void rejects.push(row) : undefined,
+    };
+    const batches = typing.isText
+      ? this.#text(reading, !pass.again, purpose)
+      : asInputErrors(this.#binary(reading, !pass.again), format === 'arrow' ? 'Arrow' : 'Parquet', name, options.signal);
+    let left = this.shared.mostRows ?? Infinity;
+    let last: Batch | undefined;
+    for await (const found of batches) {
+      if (format === 'arrow') reading.pick(found.frame.names);
+      const batch = firstRows(typing.prepare(typing.rejects ? { ...found, rejects } : found), left);
+      rejects = [];
+      left -= batch.frame.numRows;
+      if (typing.rejects) last = firstRows(batch, 0);
+      yield batch;
+      if (left <= 0) return;
+    }
+    if (last && rejects.length > 0) yield { ...last, rejects };
+  }
+
   /** Sees every row once, if the columns or their dtypes depend on them. */
   async survey(): Promise<void> {
     if (this.#surveyed || !this.#typing.needsEveryRow) return;
-    for await (const batch of this.#raw({ columns: this.options.columns, again: true })) this.#typing.observe(batch);
+    for await (const batch of this.raw({ columns: this.options.columns, again: true }, 'survey')) {
+      this.#typing.observe(batch);
+    }
     this.#surveyed = true;
   }
 
-  /** Converts each batch once nothing later can change how it is read, or with `whole` once all are there. */
-  async *#convert(
-    batches: AsyncIterable<Batch>,
-    columns: readonly string[] | undefined,
-    whole: boolean,
-  ): AsyncGenerator<Frame> {
+  /** Lets each batch go once nothing later can change how it is read. */
+  async *#settled(batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
     const held: Batch[] = [];
-    let [bytes, rows] = [0, 0];
-    const release = function* (typing: Typing): Generator<Frame> {
-      for (let batch = held.shift(); batch; batch = held.shift()) {
-        yield typing.apply(batch, rows, columns);
-        rows += batch.frame.numRows;
-      }
-      bytes = 0;
-    };
+    let bytes = 0;
     for await (const batch of batches) {
       if (!this.#surveyed) this.#typing.observe(batch);
       held.push(batch);
-      bytes += frameBytes(batch.frame);
-      if (!whole && (!this.#typing.undecided || bytes > MOST_HELD)) yield* release(this.#typing);
+      if (this.#typing.undecided && (bytes += frameBytes(batch.frame)) <= MOST_HELD) continue;
+      while (held.length > 0) yield held.shift() as Batch;
+      bytes = 0;
     }
-    yield* release(this.#typing);
+    while (held.length > 0) yield held.shift() as Batch;
+  }
+
+  /** Types the batches of a whole pass, and keeps what it rejects. */
+  async *#typed(
+    batches: AsyncIterable<Batch> | Iterable<Batch>,
+    columns: readonly string[] | undefined,
+  ): AsyncGenerator<Frame> {
+    const table = this.shared.evidence ?? this;
+    const log = this.#typing.rejects ? this.#rejects.begin(table, this.name, this.options) : undefined;
+    let rows = 0;
+    for await (const batch of batches) {
+      const rejects = [...(batch.rejects ?? [])];
+      const frame = this.#typing.apply(batch, rows, columns, rejects);
+      rows += frame.numRows;
+      if (log) await this.#rejects.add(log, rejects);
+      yield frame;
+    }
+    if (log) this.#rejects.end(table, log);
+    this.#readWhole = true;
   }
 
   /** At least one batch. JSON, and CSV with `infer`, are read twice: first for their columns and dtypes. */
   async *batches({ columns = this.options.columns, ...pass }: Pass = {}): AsyncGenerator<Frame> {
     await this.survey();
     this.rowsRead = 0;
-    for await (const frame of this.#convert(this.#raw({ ...pass, columns }), columns, false)) {
+    for await (const frame of this.#typed(this.#settled(this.raw({ ...pass, columns }, 'rows')), columns)) {
       this.rowsRead += frame.numRows;
       yield frame;
     }
@@ -235,34 +244,54 @@ export class FileInput {
   async schema(): Promise<Frame> {
     await this.survey();
     const { columns } = this.options;
-    for await (const frame of this.#convert(this.#raw({ columns, again: true }, true), columns, false))
-      return sliceRows(frame, 0, 0);
+    for await (const batch of this.#settled(this.raw({ columns, again: true }, 'schema')))
+      return sliceRows(this.#typing.apply(batch, 0, columns), 0, 0);
     throw new InputError('the file has no columns', this.name);
   }
 
   /** The batches as the file has them, which for JSON tell a null from a name that is left out. */
   async *annotated(): AsyncGenerator<{ frame: Frame; batch: Batch }> {
     await this.survey();
-    for await (const batch of this.#raw({})) {
+    for await (const batch of this.raw({})) {
       if (!this.#surveyed) this.#typing.observe(batch);
       yield { frame: this.#typing.apply(batch, 0, batch.frame.names), batch };
     }
   }
 
-  /** Every row, in one pass. */
-  async readAll({ columns = this.options.columns, ...pass }: Pass = {}): Promise<Frame> {
+  /**
+   * Every row, in one pass. CSV cells are converted as they are scanned, on the bet that their column's kind holds.
+   * Only a column that turns to text late is read again, so a stream takes no such bet.
+   */
+  async readAll({ columns = this.options.columns, batchBytes = LARGE_BATCH, ...pass }: Pass = {}): Promise<Frame> {
+    const typing = this.#typing;
+    const purpose = typing.isCsv && this.size === undefined ? 'text' : 'rows';
+    const held: Batch[] = [];
+    for await (const batch of this.raw({ ...pass, batchBytes, columns }, purpose)) {
+      if (!this.#surveyed) typing.observe(batch);
+      held.push(batch);
+    }
+    const lost = typing.lostBets(held);
+    const names = columns && lost.length > 0 ? resolveNames(held[0].frame.names, columns, this.name) : held[0].frame.names;
+    const drain = function* (): Generator<Batch> {
+      for (let batch = held.shift(); batch; batch = held.shift())
+        yield lost.length > 0 ? { ...batch, fits: undefined, frame: dropColumns(batch.frame, lost) } : batch;
+    };
     const frames: Frame[] = [];
-    const whole = this.#typing.needsEveryRow || this.options.types !== undefined;
-    for await (const frame of this.#convert(this.#raw({ ...pass, columns }), columns, whole)) frames.push(frame);
-    return joinBatches(frames);
+    for await (const frame of this.#typed(drain(), lost.length > 0 ? undefined : columns)) frames.push(frame);
+    const most = joinBatches(frames);
+    if (lost.length === 0) return most;
+    const rest = await this.readAll({ ...pass, batchBytes, columns: lost });
+    if (rest.numRows !== most.numRows) throw new InputError('the file changed while it was read', this.name);
+    const both = { ...most, names: [...most.names, ...rest.names], columns: [...most.columns, ...rest.columns] };
+    return selectColumns(both, names);
   }
 }
 
 /** Batches may each have found their own categories. */
 export function joinBatches(frames: readonly Frame[]): Frame {
   if (frames.length === 1) return frames[0];
-  const coded = new Set(frames[0].names.filter((_, i) => frames[0].columns[i].categories));
+  const coded = new Set(frames[0].names.filter((_, i) => isCategory(frames[0].columns[i])));
   return mapColumns(concatFrames(frames), (data, name) =>
-    coded.has(name) && !data.categories ? categorize(data) : data,
+    coded.has(name) && !isCategory(data) ? categorize(data) : data,
   );
 }

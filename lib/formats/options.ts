@@ -178,10 +178,13 @@ export const WRITE_OPTIONS = {
   signal,
 };
 
-export type ReadSettings = Checked<typeof READ_OPTIONS>;
+export type ReadSettings = Checked<typeof READ_OPTIONS> & {
+  /** The default of every pass. */
+  batchBytes?: number;
+};
 export type WriteSettings = Checked<typeof WRITE_OPTIONS>;
 
-const EXTENSIONS: Record<string, Format> = {
+export const EXTENSIONS: Record<string, Format> = {
   ndjson: 'jsonl',
   tab: 'tsv',
   pq: 'parquet',

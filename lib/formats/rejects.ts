@@ -1,10 +1,12 @@
 // The rows that a run could not read, kept until it has succeeded.
+import { access, constants, stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { fromValues } from '../column/from-values';
 import type { Frame } from '../column/frame';
 import { cast } from '../column/cast';
 import { INT, STRING } from '../column/dtype';
 import { count } from '../messages';
-import { ScratchFile } from '../storage/temporary';
+import { aboutFile, ScratchFile } from '../storage/temporary';
 import type { Reject } from './batch';
 import type { ReadSettings } from './options';
 
@@ -12,7 +14,6 @@ const MOST_HELD = 1 << 20;
 
 /** What one pass over one file rejected. */
 export class RejectLog {
-  rows = 0;
   /** Whether the pass reached the end of its file. */
   complete = false;
   /** Places in the run's scratch file, and after them the rows that are still in memory. */
@@ -49,6 +50,21 @@ export class Rejects {
   #scratchBytes = 0;
   #storing: Promise<void> = Promise.resolve();
 
+  /** Makes sure, before any work is done, that the file can be written and would not replace the input. */
+  async admit(table: object, file: string, options: ReadSettings): Promise<void> {
+    const { rejects: path } = options;
+    if (path === undefined || this.#logs.get(table)?.has(file)) return;
+    this.begin(table, file, options);
+    if (/^[a-z\d]+:\/\//.test(path)) return;
+    const [target, input] = await Promise.all([path, file].map((name) => stat(name).catch(() => undefined)));
+    if (target?.isFile() && target.ino === input?.ino && target.dev === input.dev)
+      throw new RangeError(`the option rejects names ${path}, which is an input; choose another file`);
+    if (target?.isDirectory()) throw new RangeError(`the option rejects names ${path}, which is a folder`);
+    await access(target ? path : dirname(path), constants.W_OK).catch((error: unknown) => {
+      throw aboutFile(error, 'write', path);
+    });
+  }
+
   /** Starts a pass. Each file's last whole pass is the one that counts, so no row is told twice. */
   begin(table: object, file: string, options: ReadSettings): RejectLog {
     const log = new RejectLog(file, options);
@@ -65,8 +81,7 @@ export class Rejects {
 
   async add(log: RejectLog, rows: readonly Reject[]): Promise<void> {
     if (rows.length === 0) return;
-    log.rows += rows.length;
-    for (const row of rows) {
+    for (const row of rows.toSorted((a, b) => a.line - b.line)) {
       log.held.push(row);
       this.#heldBytes += row.text.length + row.reason.length + 64;
     }

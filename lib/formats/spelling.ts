@@ -18,14 +18,25 @@ function numberPattern(mark: string, group: string): RegExp {
 
 const NUMBER_PATTERNS = [numberPattern('\\.', ','), numberPattern(',', '\\.')];
 
+const CURRENCY = '(?:[A-Z]{0,2}\\$|\\p{Sc})';
+const CURRENCY_BEFORE = new RegExp(`^([(+-]?) *${CURRENCY} *`, 'u');
+const CURRENCY_AFTER = new RegExp(` ?${CURRENCY}([)-]?)$`, 'u');
+
+/** Drops one currency sign, and puts in front the minus that accountants write as (12.50) or 12.50-. */
+function withoutMoneyMarks(text: string): string {
+  const bare = CURRENCY_BEFORE.test(text) ? text.replace(CURRENCY_BEFORE, '$1') : text.replace(CURRENCY_AFTER, '$1');
+  return bare.replace(/^\(([\d.,][^()]*)\)$|^([\d.,][^-]*)-$/, '-$1$2');
+}
+
 function readNumber(cell: string): Readings {
   // NFKC turns full-width digits and no-break spaces into plain ones, but would also turn 5² into 52.
   const text = cell
     .replace(/[\uff0b-\uff19\u00a0\u2009\u202f]/g, (wide) => wide.normalize('NFKC'))
     .replace('\u2212', '-')
     .trim();
+  const bare = withoutMoneyMarks(text);
   return NUMBER_PATTERNS.map((pattern) => {
-    const [, sign, whole, , fraction, exponent = ''] = pattern.exec(text) ?? [];
+    const [, sign, whole, , fraction, exponent = ''] = pattern.exec(bare) ?? [];
     return whole || fraction
       ? `${sign}${whole.replace(/\D/g, '')}${fraction ? `.${fraction}` : ''}${exponent}`
       : undefined;

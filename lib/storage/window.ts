@@ -3,12 +3,15 @@ import { InputError } from '../errors';
 import { allocate } from '../runtime/addon';
 
 const MAX_ROW_BYTES = 256 << 20;
+const NOTHING = Buffer.alloc(0);
 
 /** The unread bytes of a stream in one reused buffer, so that nothing depends on how the stream was cut. */
 export class Window {
   /** Whether `bytes` reaches the end of the stream. */
   ended = false;
-  #buffer: Buffer = Buffer.alloc(0);
+  /** The window's own memory, or else a chunk that is lent as it came. */
+  #buffer: Buffer = NOTHING;
+  #own: Buffer = NOTHING;
   #start = 0;
   #end = 0;
   readonly #chunks: AsyncIterator<Uint8Array>;
@@ -29,6 +32,7 @@ export class Window {
   /** Reads until there are at least this many bytes, or no more. */
   async fill(least: number): Promise<Buffer> {
     while (!this.ended && this.#end - this.#start < least) {
+      if (this.#buffer !== this.#own) this.#makeRoom(0, 0); // A chunk is only valid until the next is read.
       const next = await this.#chunks.next();
       if (next.done) this.ended = true;
       else this.#add(next.value, least);
@@ -44,17 +48,22 @@ export class Window {
     await this.fill(2 * length + 1);
   }
 
-  #add(chunk: Uint8Array, least: number): void {
+  /** Moves the unread bytes to the start of the window's own memory, with room for `more`. */
+  #makeRoom(more: number, least: number): void {
     const held = this.#end - this.#start;
-    if (this.#end + chunk.length > this.#buffer.length) {
-      const needed = held + chunk.length;
-      const target =
-        needed <= this.#buffer.length
-          ? this.#buffer
-          : asBuffer(allocate(Uint8Array, Math.min(16 * needed, least + 2 * chunk.length)));
-      this.#buffer.copy(target, 0, this.#start, this.#end);
-      [this.#buffer, this.#start, this.#end] = [target, 0, held];
+    const needed = held + more;
+    if (needed > this.#own.length)
+      this.#own = asBuffer(allocate(Uint8Array, Math.max(needed, Math.min(16 * needed, least + 2 * more)), false));
+    this.#buffer.copy(this.#own, 0, this.#start, this.#end);
+    [this.#buffer, this.#start, this.#end] = [this.#own, 0, held];
+  }
+
+  #add(chunk: Uint8Array, least: number): void {
+    if (this.#start === this.#end) {
+      [this.#buffer, this.#start, this.#end] = [asBuffer(chunk), 0, chunk.length];
+      return;
     }
+    if (this.#end + chunk.length > this.#buffer.length) this.#makeRoom(chunk.length, least);
     this.#buffer.set(chunk, this.#end);
     this.#end += chunk.length;
   }

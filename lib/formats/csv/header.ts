@@ -5,7 +5,7 @@ import { decodeLatin1Bytes } from '../../column/wtf8';
 import { InputError } from '../../errors';
 import { count, show } from '../../messages';
 import { addon } from '../../runtime/addon';
-import type { Reading } from '../batch';
+import { EmptyFile, type Reading } from '../batch';
 import type { TextWindow } from '../decode';
 import { MAX_COLUMNS } from '../limits';
 import { csvError } from './problems';
@@ -144,7 +144,7 @@ async function bestGuess(window: TextWindow, reading: Reading): Promise<Guess> {
     }
     const last = best.rows.at(-1);
     if (best.problem !== CsvProblem.None) throw csvError(best.problem, name, window.line + (last?.lines ?? 0));
-    if (final && (last?.end ?? 0) === bytes.length) throw new InputError('the file is empty, and has no header', name);
+    if (final && (last?.end ?? 0) === bytes.length) throw new EmptyFile('the file is empty, and has no header', name);
     window.consume(last?.end ?? 0);
     window.line += last?.lines ?? 0;
     if (last) size = SAMPLE_BYTES;

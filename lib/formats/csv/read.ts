@@ -14,7 +14,7 @@ function withoutEmptyTail(bytes: Buffer): Buffer {
   return bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 10 && byte !== 13) + 1);
 }
 
-export async function* readCsv(window: TextWindow, reading: Reading): AsyncGenerator<Batch> {
+export async function* readCsv(window: TextWindow, reading: Reading, _likely: (name: string) => unknown): AsyncGenerator<Batch> {
   const header = await readHeader(window, reading);
   const wanted = new Set(reading.pick(header.names));
   const names = header.names.filter((name) => wanted.has(name));

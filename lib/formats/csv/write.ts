@@ -3,10 +3,9 @@ import { mapColumns } from '../../column/frame';
 import { fromValues } from '../../column/from-values';
 import { addon } from '../../runtime/addon';
 import type { Encoder } from '../batch';
-import { base64Column, mapValues } from '../cell-text';
-import { jsonText, textOf } from '../json/text';
+import { base64Column, printedCells } from '../cell-text';
 
-export function csvEncoder(delimiter: string, escapeFormulas: boolean): Encoder {
+export function csvEncoder(delimiter: string, escapeFormulas: boolean, bom = false): Encoder {
   const code = delimiter.charCodeAt(0);
   let started = false;
   return {
@@ -19,9 +18,10 @@ export function csvEncoder(delimiter: string, escapeFormulas: boolean): Encoder 
             code,
             escapeFormulas,
           );
+      if (bom && !started) header.unshift(Uint8Array.of(0xef, 0xbb, 0xbf));
       started = true;
       const text = mapColumns(frame, (data) =>
-        data.dtype.kind === 'any' ? mapValues(data, (value) => textOf(value) ?? jsonText(value)) : base64Column(data),
+        data.dtype.kind === 'any' ? printedCells(data, true) : base64Column(data),
       );
       return [...header, ...addon.writeCsv(text.columns.map(buffersOf), code, escapeFormulas)];
     },

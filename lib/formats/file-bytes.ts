@@ -1,0 +1,91 @@
+// The bytes of one opened file, unpacked, as often as they are asked for.
+import { unpackerOf } from '../storage/compression';
+import { type RandomAccess, type Source, streamSource } from '../storage/source';
+import { Window } from '../storage/window';
+import type { ReadSettings } from './options';
+
+const HEAD_BYTES = 256;
+/** A file up to this size is read just once, as a table may have thousands. */
+const SMALL_FILE = 1 << 18;
+
+/** A copy of at least the first `least` bytes, and at most `most`. */
+async function startOf(chunks: AsyncIterable<Uint8Array>, least: number, most = least): Promise<Buffer> {
+  const window = new Window(chunks);
+  try {
+    return Buffer.from((await window.fill(least)).subarray(0, most));
+  } finally {
+    await window.close();
+  }
+}
+
+function inMemory(source: Source, bytes: Buffer): Source {
+  const read: RandomAccess['read'] = (from, to) => Promise.resolve(new Uint8Array(bytes.subarray(from, to)));
+  return {
+    name: source.name,
+    size: bytes.length,
+    // eslint-disable-next-line @typescript-eslint/require-await
+    async *chunks() {
+      yield bytes;
+    },
+    randomAccess: () => Promise.resolve({ size: bytes.length, read }),
+    close: () => source.close(),
+  };
+}
+
+export class FileBytes {
+  /** How far the present pass has come, in bytes of the source. */
+  position = 0;
+  #unpacked: Source | undefined;
+
+  private constructor(
+    readonly source: Source,
+    private readonly unpack: ReturnType<typeof unpackerOf>,
+    readonly head: Buffer,
+    private readonly options: ReadSettings,
+  ) {}
+
+  static async open(given: Source, options: ReadSettings): Promise<FileBytes> {
+    const { size = 0 } = given;
+    const small = size > 0 && size <= SMALL_FILE;
+    const start = await (small ? startOf(given.chunks(false), size + 1) : startOf(given.chunks(false), HEAD_BYTES));
+    const source = small && start.length === size ? inMemory(given, start) : given;
+    const packed = start.subarray(0, HEAD_BYTES);
+    const unpack = unpackerOf(packed);
+    const head = unpack ? await startOf(unpack(source.chunks(false), source.name), HEAD_BYTES) : packed;
+    return new FileBytes(source, unpack, head, options);
+  }
+
+  /** Whether any part can be read without first copying the whole. */
+  get seekable(): boolean {
+    return !this.unpack && this.source.size !== undefined;
+  }
+
+  async *#counted(last: boolean): AsyncGenerator<Uint8Array> {
+    this.position = 0;
+    for await (const chunk of this.source.chunks(last)) {
+      this.options.signal?.throwIfAborted();
+      this.position += chunk.length;
+      yield chunk;
+    }
+  }
+
+  chunks(last: boolean): AsyncIterable<Uint8Array> {
+    return this.unpack ? this.unpack(this.#counted(last), this.source.name) : this.#counted(last);
+  }
+
+  async randomAccess(): Promise<RandomAccess> {
+    if (this.unpack) this.#unpacked ??= streamSource(this.source.name, this.chunks(true), this.options.tempDir);
+    const file = await (this.#unpacked ?? this.source).randomAccess();
+    const read: RandomAccess['read'] = (from, to) => {
+      this.options.signal?.throwIfAborted();
+      if (to < file.size - 10) this.position = to;
+      return file.read(from, to);
+    };
+    return { size: file.size, read };
+  }
+
+  async close(): Promise<void> {
+    await this.#unpacked?.close();
+    await this.source.close();
+  }
+}
