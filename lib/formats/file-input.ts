@@ -2,6 +2,7 @@
 import { categorize, type Target } from '../column/cast';
 import { isCategory } from '../column/data';
 import { dropColumns, type Frame, frameBytes, mapColumns, selectColumns, sliceRows } from '../column/frame';
+import { discardFrame, handOver } from '../column/lending';
 import { InputError } from '../errors';
 import { openSource, type Source } from '../storage/source';
 import { Window } from '../storage/window';
@@ -193,6 +194,7 @@ export class FileInput {
     if (this.#surveyed || !this.#typing.needsEveryRow) return;
     for await (const batch of this.raw({ columns: this.options.columns, again: true }, 'survey')) {
       this.#typing.observe(batch);
+      discardFrame(batch.frame);
     }
     this.#surveyed = true;
   }
@@ -224,7 +226,7 @@ export class FileInput {
       const frame = this.#typing.apply(batch, rows, columns, rejects);
       rows += frame.numRows;
       if (log) await this.#rejects.add(log, rejects);
-      yield frame;
+      yield this.#typing.isText ? handOver(frame) : frame;
     }
     if (log) this.#rejects.end(table, log);
     this.#readWhole = true;

@@ -1,6 +1,7 @@
 import { CsvProblem, CsvRole } from '../../../typings/csv';
 import { plain } from '../../column/data';
 import { STRING } from '../../column/dtype';
+import { handOver } from '../../column/lending';
 import { count } from '../../messages';
 import { addon } from '../../runtime/addon';
 import type { Batch, Reading } from '../batch';
@@ -45,7 +46,7 @@ export async function* readCsv(window: TextWindow, reading: Reading, _likely: (n
     if (numRows > 0 || (final && batches === 0)) {
       batches++;
       const columns = scan.columns.map((buffers) => plain(STRING, numRows, buffers));
-      yield { frame: { names, columns, numRows }, lineOf: (row) => line + scan.rowLines[row], delimiter };
+      yield { frame: handOver({ names, columns, numRows }), lineOf: (row) => line + scan.rowLines[row], delimiter };
     }
     if (scan.consumed > 0) {
       size = Math.min(BATCH_BYTES, Math.ceil((BATCH_ROWS * scan.consumed) / numRows));
