@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import imports from './scripts/lint-imports.cjs';
 
 const unused = ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_', ignoreRestSiblings: true }];
 
@@ -13,6 +14,11 @@ export default defineConfig(
     rules: { eqeqeq: ['error', 'always', { null: 'ignore' }], 'no-unused-vars': unused },
   },
   { files: ['test/**'], languageOptions: { globals: globals.jest } },
+  {
+    files: ['lib/**/*.ts'],
+    plugins: { local: { rules: { layers: imports.rule } } },
+    rules: { 'local/layers': 'error' },
+  },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
