@@ -1,60 +1,51 @@
 // As much of apache-arrow's and flechette's objects as is read here. Neither library is imported.
+import type { TypeId } from './arrow/model';
 
-/** The type ids of the Arrow format, which both libraries use. */
-export const enum ArrowTypeId {
-  Dictionary = -1,
-  Null = 1,
-  Int,
-  Float,
-  Binary,
-  Utf8,
-  Bool,
-  Decimal,
-  Date,
-  Time,
-  Timestamp,
-  List = 12,
-  Struct,
-  FixedSizeList = 16,
-  Map,
-  Duration,
-  LargeBinary,
-  LargeUtf8,
-  LargeList,
-}
-
-export interface ArrowType {
-  readonly typeId: ArrowTypeId;
+/** Where two names stand together, the first is apache-arrow's and the second flechette's. */
+export interface LibraryType {
+  readonly typeId: TypeId;
   readonly bitWidth?: number;
   readonly precision?: number;
   readonly scale?: number;
   readonly unit?: number;
+  readonly timezone?: string | null;
+  readonly mode?: number;
+  readonly typeIds?: ArrayLike<number>;
   readonly isSigned?: boolean;
   readonly signed?: boolean;
   readonly isOrdered?: boolean;
   readonly ordered?: boolean;
   readonly listSize?: number;
+  readonly byteWidth?: number;
   readonly stride?: number;
-  readonly indices?: ArrowType;
-  readonly dictionary?: ArrowType;
-  readonly children?: readonly { readonly name: string; readonly type: ArrowType }[] | null;
+  readonly indices?: LibraryType;
+  readonly dictionary?: LibraryType;
+  readonly children?: readonly (LibraryField & { readonly type: LibraryType })[] | null;
+}
+
+export interface LibraryField {
+  readonly name: string;
+  readonly metadata?: ReadonlyMap<string, string> | null;
 }
 
 /** apache-arrow's Data, or flechette's Batch. */
 export interface ArrowChunk {
   readonly length: number;
-  readonly nullCount: number;
+  readonly nullCount?: number;
   readonly values?: ArrayBufferView | null;
+  readonly typeIds?: ArrayBufferView | null;
   readonly children?: readonly ArrowChunk[];
   readonly dictionary?: ArrowVector;
   // apache-arrow. Slicing cuts values and offsets, but leaves bitmaps whole and moves `offset`.
   readonly offset?: number;
   readonly nullBitmap?: Uint8Array | null;
-  readonly valueOffsets?: Int32Array | BigInt64Array;
+  readonly valueOffsets?: ArrayBufferView;
+  readonly variadicBuffers?: readonly Uint8Array[];
   // flechette
   readonly validity?: Uint8Array | null;
-  readonly offsets?: Int32Array | BigInt64Array;
-  at?(row: number): unknown;
+  readonly offsets?: ArrayBufferView | null;
+  readonly sizes?: ArrayBufferView;
+  readonly data?: readonly Uint8Array[];
 }
 
 /** A Vector of apache-arrow, or a Column of flechette. */

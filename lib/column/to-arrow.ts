@@ -1,10 +1,15 @@
 // Lends column buffers to flechette, which loads on first use.
 import type * as Flechette from '@uwdata/flechette' with { 'resolution-mode': 'import' };
-import { type Buffers, Storage } from '../../typings/addon';
+import { Storage } from '../../typings/addon';
+import { Shape } from '../../typings/nested';
 import { inColumn } from '../messages';
-import { addon, allocate } from '../runtime/addon';
-import { buffersOf, countMissing, type Data } from './data';
-import { ARRAY_DTYPES, type DType, INT64, isInteger } from './dtype';
+import { storageOf } from '../runtime/addon';
+import { countNulls, exportArray } from './arrow/export';
+import { fieldsOf, integerType } from './arrow/fields';
+import { elements } from './arrow/import-flat';
+import { type ArrowArray, entriesField, type Field, NO_BYTES, type Type, TypeId } from './arrow/model';
+import { buffersOf, type Data, isCategory } from './data';
+import { ARRAY_DTYPES } from './dtype';
 import type { Frame } from './frame';
 import { toValues } from './to-values';
 
@@ -14,83 +19,91 @@ export function flechette(): typeof Flechette {
 }
 
 /** Without these, flechette reads wide values as doubles, and throws or rounds. */
-export const EXACT = { useBigInt: true, useDecimalInt: true, useDate: true };
+const EXACT = { useBigInt: true, useDecimalInt: true, useDate: true };
 
-function arrowType(dtype: DType): Flechette.DataType {
+function plainType(type: Type, children: Flechette.Field[]): Flechette.DataType {
   const arrow = flechette();
-  const unit = (dtype.scale / 3) as Flechette.TimeUnit_;
-  if (isInteger(dtype)) {
-    const { storage } = dtype.storage === Storage.SafeInt ? INT64 : dtype;
-    return arrow.int((8 << (storage % 4)) as Flechette.IntBitWidth, storage < Storage.Uint8);
-  }
-  switch (dtype.storage) {
-    case Storage.Float32:
-      return arrow.float32();
-    case Storage.Float64:
-      return arrow.float64();
-    case Storage.Bool:
-      return arrow.bool();
-    case Storage.Date:
-      return arrow.dateDay();
-    case Storage.Datetime:
-      return arrow.timestamp(unit, 'UTC');
-    case Storage.Timedelta:
-      return arrow.duration(unit);
-    case Storage.Decimal:
-      return arrow.decimal128(dtype.precision, dtype.scale);
-    case Storage.Binary:
-      return arrow.binary();
-    default:
-      return arrow.utf8();
-  }
+  const { bitWidth, signed, precision = 0, scale = 0, zone, size = 0, dense, typeIds = [] } = type;
+  const unit = type.unit as 0;
+  const makers: Partial<Record<TypeId, () => Flechette.DataType>> = {
+    [TypeId.Null]: arrow.nullType,
+    [TypeId.Int]: () => arrow.int(bitWidth as Flechette.IntBitWidth, signed),
+    [TypeId.Float]: () => arrow.float(precision as 0),
+    [TypeId.Binary]: arrow.binary,
+    [TypeId.Bool]: arrow.bool,
+    [TypeId.Decimal]: () => arrow.decimal128(precision, scale),
+    [TypeId.Date]: () => arrow.date(unit),
+    [TypeId.Time]: () => arrow.time(unit),
+    [TypeId.Timestamp]: () => arrow.timestamp(unit, zone),
+    [TypeId.Interval]: () => arrow.interval(unit),
+    [TypeId.Duration]: () => arrow.duration(unit),
+    [TypeId.FixedSizeBinary]: () => arrow.fixedSizeBinary(size),
+    [TypeId.List]: () => arrow.list(children[0]),
+    [TypeId.FixedSizeList]: () => arrow.fixedSizeList(children[0], size),
+    [TypeId.Map]: () => ({ ...arrow.map(arrow.utf8(), arrow.utf8()), children: [children[0]] }),
+    [TypeId.Struct]: () => arrow.struct(children),
+    [TypeId.Union]: () => arrow.union(dense ? 1 : 0, children, [...typeIds]),
+  };
+  return (makers[type.id] ?? arrow.utf8)();
 }
 
-/** A slice shares the whole text of its column, which a writer would copy. */
-function ownBytes(data: Data): Pick<Buffers, 'values' | 'offsets'> {
-  const { values, offsets } = buffersOf(data);
-  if (!offsets) return { values, offsets };
-  const first = offsets[0];
-  const own = first === 0 ? offsets.subarray(0, data.length + 1) : allocate(Int32Array, data.length + 1, false);
-  if (first !== 0) for (let row = 0; row < own.length; row++) own[row] = offsets[row] - first;
-  return { values: values.subarray(first, offsets[data.length]), offsets: own };
-}
-
-const ALL_VALID = new Uint8Array();
-
-/** For a column without cells. */
-export function arrowBuffers(
-  data: Data,
-): Pick<Buffers, 'values' | 'offsets'> & { validity: Uint8Array; nullCount: number } {
-  const nullCount = countMissing(data);
-  // A NaN and a code of -1 are missing here, which Arrow needs a bit for.
-  const validity = nullCount > 0 ? addon.buildValidity(buffersOf(data)) : undefined;
-  return { nullCount, validity: validity ?? ALL_VALID, ...ownBytes(data) };
-}
-
-export function toArrowColumn(data: Data): Flechette.Column<unknown> {
+function libraryField({ name, nullable, type, children, dictionary, metadata }: Field): Flechette.Field {
   const arrow = flechette();
-  if (data.cells || data.categories?.values.cells) return arrow.columnFromArray(toValues(data), undefined, EXACT);
-  const buffers = buffersOf(data);
-  const entries = data.categories && toArrowColumn(data.categories.values);
-  const type = entries
-    ? arrow.dictionary(
-        entries.type,
-        arrowType(ARRAY_DTYPES[buffers.type]) as Flechette.IntType,
-        data.categories?.ordered,
-      )
-    : arrowType(data.dtype);
+  const plain = plainType(type, children.map(libraryField));
+  const coded = dictionary && arrow.dictionary(plain, plainType(dictionary.codes, []) as Flechette.IntType, dictionary.ordered);
+  return arrow.field(name, coded ?? plain, nullable, metadata.length > 0 ? new Map(metadata) : undefined);
+}
+
+function batchOf(field: Field, type: Flechette.DataType, array: ArrowArray): Flechette.Batch<unknown> {
+  const arrow = flechette();
+  const { length, validity = NO_BYTES, values = NO_BYTES, offsets, dictionary } = array;
+  const details = type as { indices?: { values: unknown }; values?: unknown; dictionary?: Flechette.DataType; children?: Flechette.Field[] };
+  const Values = ((details.indices ?? details).values ?? (field.type.id === TypeId.Union ? Int8Array : Uint8Array)) as Uint8ArrayConstructor;
+  const typed = elements(values, storageOf(new Values()), values.length / Values.BYTES_PER_ELEMENT);
   const Batch = arrow.batchType(type, EXACT) as new (
     options: object,
   ) => Flechette.Batch<unknown> & { setDictionary(entries: unknown): void };
-  const batch = new Batch({ type, length: data.length, ...arrowBuffers(data) });
-  if (entries) batch.setDictionary(entries);
-  return new arrow.Column([batch], type);
+  const batch = new Batch({
+    type,
+    length,
+    nullCount: field.type.id === TypeId.Null && !dictionary ? length : countNulls(array),
+    validity,
+    values: typed,
+    typeIds: typed,
+    offsets: offsets && elements(offsets, Storage.Int32, offsets.length / 4),
+    children: details.children?.map((child, i) => batchOf(field.children[i], child.type, array.children[i])),
+  });
+  if (dictionary && details.dictionary) batch.setDictionary(columnOf(entriesField(field), details.dictionary, dictionary));
+  return batch;
+}
+
+function columnOf(field: Field, type: Flechette.DataType, data: Data): Flechette.Column<unknown> {
+  return new (flechette().Column)([batchOf(field, type, exportArray(field, data))], type);
+}
+
+/** Cells, JSON, variants and geometries have no Arrow type that gives their values. */
+function isUntyped({ cells, nested, categories }: Data): boolean {
+  if (categories) return isUntyped(categories.values);
+  return nested ? nested.shape >= Shape.Json || nested.children.some(isUntyped) : cells !== undefined;
+}
+
+function convert(name: string, data: Data): { field: Flechette.Field; column: Flechette.Column<unknown> } {
+  const arrow = flechette();
+  if (isUntyped(data)) {
+    const column = inColumn(name, () => arrow.columnFromArray(toValues(data), undefined, EXACT));
+    return { field: arrow.field(name, column.type), column };
+  }
+  let [own] = fieldsOf([name], [data], false);
+  // Codes of their own width can be lent.
+  if (own.dictionary && isCategory(data))
+    own = { ...own, dictionary: { ...own.dictionary, codes: integerType(ARRAY_DTYPES[buffersOf(data).type]) } };
+  const field = libraryField(own);
+  return { field, column: inColumn(name, () => columnOf(own, field.type, data)) };
 }
 
 export function toArrow({ names, columns }: Frame): Flechette.Table {
-  return flechette().tableFromColumns(
-    names.map(
-      (name, i) => [name, inColumn(name, () => toArrowColumn(columns[i]))] as [string, Flechette.Column<unknown>],
-    ),
-  );
+  const arrow = flechette();
+  const converted = names.map((name, i) => convert(name, columns[i]));
+  const { schema } = arrow.tableFromColumns([]);
+  return new arrow.Table({ ...schema, fields: converted.map(({ field }) => field) }, converted.map(({ column }) => column));
 }

@@ -1,110 +1,128 @@
-import { toFrame } from '../../column/frame';
-import { EXACT, flechette } from '../../column/to-arrow';
-import { asBuffer } from '../../column/wtf8';
+// Arrow IPC, in its file form or its stream form, as batches.
+import { spelledOutSize } from '../../column/data';
+import type { Frame } from '../../column/frame';
+import { made } from '../../column/lending';
 import { InputError } from '../../errors';
-import type { Batch, Reading } from '../batch';
 import type { RandomAccess } from '../../storage/source';
-import { dtypeRestorer, DTYPES_KEY } from '../stored-types';
-import type { Window } from '../../storage/window';
-import {
-  type Block,
-  describeMessage,
-  footerSize,
-  MAGIC,
-  MessageKind,
-  metadataSize,
-  readBlocks,
-  writeBlocks,
-} from './layout';
+import { Window } from '../../storage/window';
+import { concatFrames } from '../../table/concat';
+import type { Batch, Reading } from '../batch';
+import { BATCH_BYTES } from '../limits';
+import { FileMessages, type Messages, SMALL_BYTES, StreamMessages } from './bodies';
+import { Decoder } from './decoder';
+import { openFile } from './footer';
+import { Kind, type Message } from './messages';
+import { isArrow, isArrowFile, isOldFeather } from './recognise';
+import { readSchema } from './schema';
 
-/** Small record batches are read together up to this size. */
+/** Small record batches are joined up to this size, or this many. */
 const GROUP_BYTES = 1 << 20;
+const GROUP_FRAMES = 1024;
 
-async function addCodecs(): Promise<void> {
-  const { CompressionType, getCompressionCodec, setCompressionCodec } = flechette();
-  const encode = (bytes: Uint8Array): Uint8Array => bytes; // A buffer that does not shrink is stored as it is.
-  if (!getCompressionCodec(CompressionType.LZ4_FRAME)) {
-    const lz4 = require('lz4js') as { decompress(bytes: Uint8Array, size?: number): Uint8Array };
-    setCompressionCodec(CompressionType.LZ4_FRAME, {
-      encode,
-      decode: (bytes: Uint8Array, size?: number) => lz4.decompress(bytes, size),
-    });
+type Wishes = Pick<Reading, 'name' | 'schemaOnly'> & Partial<Pick<Reading, 'pick' | 'batchBytes' | 'notice'>>;
+
+export interface ArrowInput {
+  readonly head: Buffer;
+  /** Whether `randomAccess` is to be had without a copy of everything. */
+  readonly seekable: boolean;
+  randomAccess(): Promise<RandomAccess>;
+  chunks(): AsyncIterable<Uint8Array>;
+}
+
+const decoding = ({ pick = (names) => names, batchBytes = 4 * BATCH_BYTES }: Wishes): Pick<Reading, 'pick' | 'batchBytes'> => ({
+  pick,
+  batchBytes,
+});
+
+/** At least one frame. */
+async function* decode(
+  decoder: Decoder,
+  messages: AsyncIterable<Message>,
+  wishes: Wishes,
+  { mayReplace = true, groupBytes = GROUP_BYTES },
+): AsyncGenerator<Frame> {
+  const least = Math.min(groupBytes, decoding(wishes).batchBytes / 2);
+  const group: Frame[] = [];
+  let [bytes, any] = [0, false];
+  function* flush(): Generator<Frame> {
+    const frames = group.splice(0);
+    bytes = 0;
+    if (frames.length > 0) yield frames.length === 1 ? frames[0] : made(() => concatFrames(frames));
   }
-  if (!getCompressionCodec(CompressionType.ZSTD)) {
-    const { decompressZstd } = await import('hyparquet-compressors');
-    setCompressionCodec(CompressionType.ZSTD, { encode, decode: (bytes: Uint8Array) => decompressZstd(bytes) });
+  for await (const message of messages) {
+    if (message.kind === Kind.Schema) throw new RangeError('the stream has a second schema');
+    if (message.kind === Kind.Dictionary) {
+      yield* flush();
+      await decoder.addDictionary(message, mayReplace);
+      continue;
+    }
+    if (wishes.schemaOnly) break;
+    for await (const frame of decoder.frames(message)) {
+      const size = frame.columns.reduce((total, data) => total + spelledOutSize(data), 0);
+      const alone = size > Math.min(SMALL_BYTES, least);
+      if (alone) yield* flush();
+      group.push(frame);
+      [bytes, any] = [bytes + size, true];
+      if (alone || bytes >= least || group.length >= GROUP_FRAMES) yield* flush();
+    }
+  }
+  yield* flush();
+  if (!any) yield decoder.empty();
+}
+
+async function* streamFrames(messages: Messages, wishes: Wishes, groupBytes?: number): AsyncGenerator<Frame> {
+  const first = await messages.next();
+  if (first?.kind !== Kind.Schema) throw new RangeError('the Arrow stream does not start with a schema');
+  const decoder = new Decoder(readSchema(first.header), messages, decoding(wishes));
+  async function* following(): AsyncGenerator<Message> {
+    for (let message = await messages.next(); message; message = await messages.next()) yield message;
+    const rest = await messages.rest();
+    if (rest?.some((byte) => byte !== 0)) throw new RangeError('more data follows the end of the Arrow stream');
+    // The format lets a writer leave the marker out, but hashframe never does.
+    if (!rest && decoder.ours) throw new RangeError('the Arrow stream is cut off, as it has no end marker');
+    if (!rest) wishes.notice?.('the Arrow stream has no end marker, so it may have been cut off between two batches');
+  }
+  yield* decode(decoder, following(), wishes, { groupBytes });
+}
+
+async function* inputFrames(input: ArrowInput, wishes: Wishes): AsyncGenerator<Frame> {
+  if (isOldFeather(input.head)) throw new RangeError('the file is Feather version 1; save it as version 2, which is Arrow IPC');
+  if (!isArrow(input.head)) throw new RangeError('the file does not start as Arrow IPC does');
+  if (isArrowFile(input.head)) {
+    const { schema, messages, listed } = await openFile(await input.randomAccess());
+    yield* decode(new Decoder(schema, messages, decoding(wishes)), listed, wishes, { mayReplace: false });
+  } else if (input.seekable) {
+    yield* streamFrames(new FileMessages(await input.randomAccess()), wishes);
+  } else {
+    const window = new Window(input.chunks());
+    try {
+      yield* streamFrames(new StreamMessages(window), wishes);
+    } finally {
+      await window.close();
+    }
   }
 }
 
-async function decodeArrow(bytes: Uint8Array | Uint8Array[]): Promise<Batch> {
-  let table;
+/** The layers below know no file. They tell of its content by a RangeError, or by an InputError without a name. */
+async function* inFile(name: string, frames: AsyncIterable<Frame>): AsyncGenerator<Batch> {
   try {
-    table = flechette().tableFromIPC(bytes, EXACT);
-  } catch {
-    await addCodecs(); // Few files are compressed, so the codecs load only now. Any other error comes again.
-    table = flechette().tableFromIPC(bytes, EXACT);
+    for await (const frame of frames) yield { frame };
+  } catch (cause) {
+    const unnamed = cause instanceof InputError ? cause.file === undefined : (cause as Error | undefined)?.name === 'RangeError';
+    throw unnamed ? new InputError((cause as Error).message, name, undefined, { cause }) : cause;
   }
-  return { frame: dtypeRestorer(table.schema.metadata?.get(DTYPES_KEY))(toFrame(table)) };
 }
 
-export async function* readArrowStream(
-  window: Window,
-  { name, schemaOnly }: Pick<Reading, 'name' | 'schemaOnly'>,
-  leastBytes = GROUP_BYTES,
-): AsyncGenerator<Batch> {
-  const need = async (size: number): Promise<Buffer> => {
-    const bytes = await window.fill(size);
-    if (bytes.length < size) throw new InputError('the Arrow stream is cut off', name);
-    return bytes.subarray(0, size);
-  };
-  const context: Uint8Array[] = [];
-  let group: Uint8Array[] = [];
-  let [groupBytes, batches] = [0, 0];
-  const flush = (): Promise<Batch> => {
-    const messages = [...context, ...group];
-    [group, groupBytes] = [[], 0];
-    batches++;
-    return decodeArrow(messages);
-  };
-  while ((await window.fill(1)).length > 0) {
-    const metadata = metadataSize(await need(8));
-    if (metadata === 8) break;
-    const { kind, body } = describeMessage(await need(metadata));
-    const message = new Uint8Array(await need(metadata + body));
-    window.consume(message.length);
-    // A later dictionary may replace the one that these records use.
-    if (kind !== MessageKind.Records && group.length > 0) yield await flush();
-    (kind === MessageKind.Records ? group : context).push(message);
-    groupBytes += message.length;
-    if (group.length > 0 && (schemaOnly || groupBytes >= leastBytes)) yield await flush();
-  }
-  if (group.length > 0 || batches === 0) yield await flush();
+export function readArrow(input: ArrowInput, reading: Wishes): AsyncGenerator<Batch> {
+  return inFile(reading.name, inputFrames(input, reading));
 }
 
-/** Each group of record batches is read as a small file of its own, with the dictionaries and the original footer. */
-export async function* readArrowFile(file: RandomAccess, { name }: Pick<Reading, 'name'>): AsyncGenerator<Batch> {
-  const end = asBuffer(await file.read(Math.max(0, file.size - 10), file.size));
-  if (file.size < 18 || !end.subarray(4).equals(MAGIC.subarray(0, 6)) || footerSize(end) > file.size - 18) {
-    throw new InputError('the file is cut off, as it does not end with an Arrow footer', name);
-  }
-  const tail = asBuffer(await file.read(file.size - 10 - footerSize(end), file.size));
-  const [dictionaries, records] = [readBlocks(tail, 'dictionaries'), readBlocks(tail, 'records')];
-  const load = ({ offset, metadata, body }: Block): Promise<Uint8Array> =>
-    file.read(Math.min(offset, file.size), Math.min(offset + metadata + body, file.size));
-  const entries = await Promise.all(dictionaries.map(load));
-  for (let next = 0; ;) {
-    const group: Block[] = [];
-    for (let size = 0; next < records.length && size < GROUP_BYTES; size += records[next++].body + 64)
-      group.push(records[next]);
-    const messages = [...entries, ...(await Promise.all(group.map(load)))];
-    let offset = MAGIC.length;
-    const moved = [...dictionaries, ...group].map((block, i) => ({
-      ...block,
-      offset: (offset += messages[i].length) - messages[i].length,
-    }));
-    writeBlocks(tail, 'dictionaries', moved.slice(0, dictionaries.length));
-    writeBlocks(tail, 'records', moved.slice(dictionaries.length));
-    yield await decodeArrow(new Uint8Array(Buffer.concat([MAGIC, ...messages, tail])));
-    if (next === records.length) return;
-  }
+/** Record batches smaller than `groupBytes` are joined. */
+export function readArrowStream(window: Window, reading: Wishes, groupBytes?: number): AsyncGenerator<Batch> {
+  return inFile(reading.name, streamFrames(new StreamMessages(window), reading, groupBytes));
+}
+
+export function readArrowFile(file: RandomAccess, reading: Wishes): AsyncGenerator<Batch> {
+  const input = { head: Buffer.from('ARROW1\0\0'), seekable: true, randomAccess: () => Promise.resolve(file) };
+  return readArrow(input as ArrowInput, reading);
 }

@@ -1,88 +1,123 @@
-import type * as Flechette from '@uwdata/flechette' with { 'resolution-mode': 'import' };
-import { decode } from '../../column/cast';
-import type { Data } from '../../column/data';
-import { type Frame, mapColumns, sliceRows } from '../../column/frame';
-import { missingLike } from '../../column/take';
-import { flechette, toArrow } from '../../column/to-arrow';
-import { asBuffer } from '../../column/wtf8';
+// Frames as Arrow IPC. Most chunks are the frames' own memory.
+import { countNulls, exportArray, type Recode } from '../../column/arrow/export';
+import { fieldsOf } from '../../column/arrow/fields';
+import { type ArrowArray, entriesField, type Field, Layout, layoutOf, NO_BYTES } from '../../column/arrow/model';
+import { sameCategories } from '../../column/cast';
+import { concat } from '../../column/concat';
+import { buffersOf, coded, type Data, fromArray, isCategory } from '../../column/data';
+import { distinctEntries } from '../../column/dictionary';
+import type { Frame } from '../../column/frame';
+import { inColumn } from '../../messages';
+import { addon } from '../../runtime/addon';
 import type { Encoder } from '../batch';
 import { describeDtypes, DTYPES_KEY, storable } from '../stored-types';
-import { type Block, END_OF_STREAM, footerSize, MAGIC, MessageKind, splitMessages, writeBlocks } from './layout';
-import { RecordLayout } from './records';
+import { int64Structs } from './flatbuffers';
+import { type Block, encodeFooter } from './footer';
+import { encodeMessage, END_OF_STREAM, Kind } from './messages';
+import { FILE_MAGIC } from './recognise';
+import { type Schema, writeSchema } from './schema';
 
-function encode(frame: Frame, note: string, format: 'stream' | 'file', batches = 1): Buffer {
-  const { Column, Table, tableToIPC } = flechette();
-  const { schema, children } = toArrow(frame);
-  const columns = children.map(
-    ({ data, type }: Flechette.Column<unknown>) => new Column(new Array<(typeof data)[0]>(batches).fill(data[0]), type),
-  );
-  return asBuffer(
-    tableToIPC(new Table({ ...schema, metadata: new Map([[DTYPES_KEY, note]]) }, columns), { format }) as Uint8Array,
-  );
-}
+const PADDING = new Uint8Array(8);
 
-/** The messages that come before the records, and the layout of those, unless there are no columns. */
-export function startArrow(
-  frame: Frame,
-  note: string,
-): { head: (Block & { kind: MessageKind; bytes: Buffer })[]; layout: RecordLayout | undefined } {
-  const model = sliceRows(frame, 0, 0);
-  const stream = encode(
-    mapColumns(model, (data) => missingLike(data, 1), 1),
-    note,
-    'stream',
-  );
-  const messages = splitMessages(stream).map((block) => ({
-    ...block,
-    bytes: stream.subarray(block.offset, block.offset + block.metadata + block.body),
-  }));
-  const records = messages.find(({ kind }) => kind === MessageKind.Records);
-  return {
-    head: messages.filter((message) => message !== records),
-    layout: records && new RecordLayout(records.bytes.subarray(0, records.metadata), model),
-  };
-}
-
-/** A file cannot replace a dictionary, so categories stay coded only if every frame is known to share them. */
-export function arrowEncoder(format: 'stream' | 'file', keepCategories: boolean): Encoder {
-  const blocks = { dictionaries: [] as Block[], records: [] as Block[] };
-  let model: { empty: Frame; note: string; layout: RecordLayout | undefined } | undefined;
+/** The metadata, and then the body in chunks. With an id, the one array is that dictionary. */
+function encodeBatch(fields: readonly Field[], arrays: readonly ArrowArray[], length: number, id?: number): Uint8Array[] {
+  const [nodes, regions, body]: [number[][], number[][], Uint8Array[]] = [[], [], []];
   let size = 0;
-  const flatten = (data: Data): Data => (keepCategories ? data : decode(data));
-  const place = (list: Block[] | undefined, metadata: number, body: number): void => {
-    if (format === 'file') list?.push({ offset: size, metadata, body });
-    size += metadata + body;
+  const add = (field: Field, array: ArrowArray): void => {
+    const { layout } = layoutOf(field);
+    const { validity = NO_BYTES, offsets, values } = array;
+    nodes.push([array.length, layout === Layout.Null ? array.length : countNulls(array)]);
+    const buffers = layout === Layout.Null ? [] : layout === Layout.Union ? [values, offsets] : [validity, offsets, values];
+    for (const bytes of buffers.filter((buffer) => buffer !== undefined)) {
+      regions.push([size, bytes.length]);
+      if (bytes.length > 0) body.push(bytes);
+      if (bytes.length % 8 > 0) body.push(PADDING.subarray(bytes.length % 8));
+      size += Math.ceil(bytes.length / 8) * 8;
+    }
+    array.children.forEach((child, i) => add(field.children[i], child));
   };
-  return {
-    write(given) {
-      const frame = storable(mapColumns(given, flatten));
-      const chunks: Uint8Array[] = [];
-      if (!model) {
-        const note = describeDtypes(given);
-        const { head, layout } = startArrow(frame, note);
-        model = { empty: sliceRows(frame, 0, 0), note, layout };
-        if (format === 'file') {
-          chunks.push(MAGIC);
-          size = MAGIC.length;
-        }
-        for (const { kind, metadata, body, bytes } of head) {
-          place(kind === MessageKind.Dictionary ? blocks.dictionaries : undefined, metadata, body);
-          chunks.push(bytes);
-        }
-      }
-      if (!model.layout) return chunks;
-      const records = model.layout.encode(frame);
-      place(blocks.records, model.layout.metadata.length, records.body);
-      return chunks.concat(records.chunks);
-    },
-    // The footer is that of a file with as many empty batches, with the true places written in.
-    finish() {
-      if (format === 'stream' || !model) return [END_OF_STREAM];
-      const file = encode(model.empty, model.note, 'file', blocks.records.length);
-      const tail = file.subarray(file.length - 10 - footerSize(file));
-      writeBlocks(tail, 'dictionaries', blocks.dictionaries);
-      writeBlocks(tail, 'records', blocks.records);
-      return [END_OF_STREAM, tail];
-    },
-  };
+  arrays.forEach((array, i) => add(fields[i], array));
+  const records = [length, int64Structs(nodes), int64Structs(regions)];
+  const metadata = id === undefined ? encodeMessage(Kind.Records, records, size) : encodeMessage(Kind.Dictionary, [id, records], size);
+  return [metadata, ...body];
 }
+
+const codedFields = (field: Field): Field[] => (field.dictionary ? [field] : field.children.flatMap(codedFields));
+
+const sameEntries = (a: Data, b: Data): boolean =>
+  sameCategories({ values: a, ordered: true, unknown: 'error' }, { values: b, ordered: true, unknown: 'error' });
+
+/**
+ * Few readers take deltas. So a stream replaces a dictionary that changes, and a file, which cannot, merges each into
+ * one that follows the last rows.
+ */
+class ArrowEncoder implements Encoder {
+  #schema: Schema | undefined;
+  #size = 0;
+  readonly #blocks = { dictionaries: [] as Block[], records: [] as Block[] };
+  /** By id: the entries that the codes so far stand for, and those that were last written. */
+  readonly #entries = new Map<number, Data>();
+  readonly #written = new Map<number, Data>();
+
+  constructor(
+    private readonly isFile: boolean,
+    private readonly oneTable: boolean,
+  ) {}
+
+  #place(chunks: Uint8Array[], list?: Block[]): Uint8Array[] {
+    const size = chunks.reduce((total, chunk) => total + chunk.length, 0);
+    if (this.isFile) list?.push([this.#size, chunks[0].length, size - chunks[0].length]);
+    this.#size += size;
+    return chunks;
+  }
+
+  readonly #recode: Recode = (id, data) => {
+    const [known, own] = [this.#entries.get(id), data.categories?.values as Data];
+    if (known && sameEntries(known, own)) return data;
+    const merged = known && this.isFile ? distinctEntries(concat([known, own])) : undefined;
+    this.#entries.set(id, merged?.values ?? own);
+    if (!known || !merged) return data;
+    const mapping = merged.recoding?.subarray(known.length) ?? addon.countUp(known.length, own.length);
+    const codes = fromArray(addon.joinCodes([buffersOf(data)], [mapping]));
+    return coded(codes, { values: merged.values, ordered: false, unknown: 'error' });
+  };
+
+  /** Those of the fields' dictionaries that have changed. */
+  #dictionaries(fields: readonly Field[]): Uint8Array[] {
+    return fields.flatMap(codedFields).flatMap((field) => {
+      const id = field.dictionary?.id as number;
+      const [entries, plain] = [this.#entries.get(id) as Data, entriesField(field)];
+      if (this.#written.get(id) === entries) return [];
+      this.#written.set(id, entries);
+      const array = inColumn(field.name, () => exportArray(plain, entries));
+      return this.#place(encodeBatch([plain], [array], entries.length, id), this.#blocks.dictionaries);
+    });
+  }
+
+  write(given: Frame): Uint8Array[] {
+    const { names, columns, numRows } = storable(given);
+    let head: Uint8Array[] = [];
+    if (!this.#schema) {
+      this.#schema = { fields: fieldsOf(names, columns, true), metadata: [[DTYPES_KEY, describeDtypes(given)]] };
+      head = this.#place([...(this.isFile ? [FILE_MAGIC] : []), encodeMessage(Kind.Schema, writeSchema(this.#schema), 0)]);
+    }
+    const { fields } = this.#schema;
+    const arrays = fields.map((field, i) => inColumn(field.name, () => exportArray(field, columns[i], this.#recode)));
+    // The categories of one table are known at once, and a file that has them first is a stream as well.
+    const settled = fields.filter((_, i) => !this.isFile || (this.oneTable && isCategory(columns[i])));
+    return head.concat(this.#dictionaries(settled), this.#place(encodeBatch(fields, arrays, numRows), this.#blocks.records));
+  }
+
+  finish(): Uint8Array[] {
+    if (!this.isFile || !this.#schema) return [END_OF_STREAM];
+    const last = this.#dictionaries(this.#schema.fields);
+    return [...last, END_OF_STREAM, encodeFooter(this.#schema, this.#blocks.dictionaries, this.#blocks.records)];
+  }
+}
+
+/** `oneTable` says that all frames are slices of one. */
+export function arrowEncoder(format: 'stream' | 'file', oneTable: boolean): Encoder {
+  return new ArrowEncoder(format === 'file', oneTable);
+}
+
+export { startArrow } from './records';
