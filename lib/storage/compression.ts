@@ -1,40 +1,85 @@
 // Compression of whole files.
+import type { Transform } from 'node:stream';
 import { InputError } from '../errors';
 
 const BLOCK = 1 << 18;
 
+export type Packing = 'gzip' | 'zstd';
+export const PACKED_SUFFIX = { gzip: '.gz', zstd: '.zst' } as const;
+
 type Unpacker = (chunks: AsyncIterable<Uint8Array>, name: string) => AsyncIterable<Uint8Array>;
 
-async function* gunzip(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Uint8Array> {
-  const zlib = (require('node:zlib') as typeof import('node:zlib')).createGunzip({ chunkSize: BLOCK });
+export const zlib = (): typeof import('node:zlib') => require('node:zlib') as typeof import('node:zlib');
+const zstd = (): typeof import('./zstd') => require('./zstd') as typeof import('./zstd');
+
+/** What a stream of zlib makes of the chunks. `form` names the data in messages. */
+export async function* inflated(
+  stream: Transform,
+  chunks: AsyncIterable<Uint8Array>,
+  form: string,
+  name: string,
+): AsyncGenerator<Uint8Array> {
   const feeding = (async () => {
     // Each write is awaited, because a chunk is only valid until the next is read.
     for await (const chunk of chunks) {
       await new Promise<void>((resolve) => {
-        zlib.once('close', resolve).write(chunk, () => resolve(void zlib.off('close', resolve)));
+        stream.once('close', resolve).write(chunk, () => resolve(void stream.off('close', resolve)));
       });
-      if (zlib.destroyed) return;
+      if (stream.destroyed) return;
     }
-    zlib.end();
-  })().catch((error: unknown) => zlib.destroy(error as Error));
+    stream.end();
+  })().catch((error: unknown) => stream.destroy(error as Error));
   try {
-    yield* zlib as AsyncIterable<Uint8Array>;
+    yield* stream as AsyncIterable<Uint8Array>;
   } catch (error) {
     const { code = '' } = error as NodeJS.ErrnoException;
     if (!code.startsWith('Z_')) throw error;
-    throw new InputError(
-      code === 'Z_BUF_ERROR' ? 'the gzip data is cut off' : 'the gzip data is damaged',
-      name,
-      undefined,
-      { cause: error },
-    );
+    throw new InputError(`the ${form} data is ${code === 'Z_BUF_ERROR' ? 'cut off' : 'damaged'}`, name, undefined, {
+      cause: error,
+    });
   } finally {
-    zlib.destroy();
+    stream.destroy();
     await feeding; // The source must be at rest before another pass starts.
   }
 }
 
+const gunzip: Unpacker = (chunks, name) => inflated(zlib().createGunzip({ chunkSize: BLOCK }), chunks, 'gzip', name);
+
+function packingOf(head: Buffer): Packing | undefined {
+  if (head[0] === 0x1f && head[1] === 0x8b) return 'gzip';
+  const magic = head.length < 4 ? 0 : head.readUInt32LE(0);
+  // pzstd starts with a frame that is to be skipped.
+  return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5 ? 'zstd' : undefined;
+}
+
 /** By a file's first bytes. Nothing if it is not compressed. */
 export function unpackerOf(head: Buffer): Unpacker | undefined {
-  return head[0] === 0x1f && head[1] === 0x8b ? gunzip : undefined;
+  const packing = packingOf(head);
+  return packing && (packing === 'gzip' ? gunzip : zstd().unpackZstd);
+}
+
+/** What a small file holds. Nothing if that is more than `most` bytes, or damaged, which a proper read then tells. */
+export async function unpackSmall(bytes: Buffer, most: number): Promise<Buffer | undefined> {
+  const packing = packingOf(bytes);
+  if (!packing) return bytes;
+  try {
+    if (packing === 'gzip') return zlib().gunzipSync(bytes, { maxOutputLength: most });
+    const pieces: Buffer[] = [];
+    for await (const piece of zstd().unpackZstd([bytes], '')) {
+      if ((most -= piece.length) < 0) return undefined;
+      pieces.push(Buffer.from(piece));
+    }
+    return Buffer.concat(pieces);
+  } catch {
+    return undefined;
+  }
+}
+
+export function packerOf(packing: Packing): Transform {
+  return packing === 'gzip' ? zlib().createGzip({ chunkSize: BLOCK }) : zstd().zstdPacker();
+}
+
+/** One whole member or frame. A file may hold any number of them, end to end. */
+export function packNow(packing: Packing, bytes: Uint8Array): Uint8Array {
+  return packing === 'gzip' ? zlib().gzipSync(bytes) : zstd().zstdFrame(bytes);
 }

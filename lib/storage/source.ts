@@ -23,9 +23,9 @@ export interface Source {
   close(): Promise<void>;
 }
 
-function bytesSource(bytes: Uint8Array): Source {
+export function bytesSource(bytes: Uint8Array, name = 'the input'): Source {
   return {
-    name: 'the input',
+    name,
     size: bytes.length,
     // eslint-disable-next-line @typescript-eslint/require-await
     async *chunks() {
@@ -155,4 +155,25 @@ export async function openSource(source: unknown, tempDir: string | undefined): 
     stream,
     tempDir,
   );
+}
+
+/** Enough to tell an archive by. */
+export async function firstBytes(source: Source): Promise<Buffer> {
+  let head = Buffer.alloc(0);
+  for await (const chunk of source.chunks(false)) {
+    head = Buffer.concat([head, chunk.subarray(0, 8)]);
+    if (head.length >= 4) break;
+  }
+  return head;
+}
+
+/** The same source, for a reader that must not close it. */
+export function borrowed(source: Source): Source {
+  return {
+    name: source.name,
+    size: source.size,
+    chunks: (last) => source.chunks(last),
+    randomAccess: () => source.randomAccess(),
+    close: () => Promise.resolve(),
+  };
 }

@@ -1,0 +1,106 @@
+// Finds the files that a path, a folder or a glob stands for.
+import { sep } from 'node:path';
+import { alternatives, isGlob, matchesName } from './glob';
+import type { Source } from './source';
+import { type Entry, type Store, storeOf } from './store';
+
+/** A file that is known but not open. */
+export interface ListedFile {
+  readonly path: string;
+  /** Unknown for a pipe. */
+  readonly size: number | undefined;
+  /** The folders between the given root and the file, with a slash after each. */
+  readonly below: string;
+  open(tempDir: string | undefined): Promise<Source>;
+  /** All of it at once. Only for a small one. */
+  read(): Promise<Buffer>;
+}
+
+export interface ListOptions {
+  readonly signal?: AbortSignal;
+  readonly onNotice?: (message: string) => void;
+}
+
+/** Such as _SUCCESS, .part-0.crc and __MACOSX. */
+export const isHidden = (name: string): boolean => name.startsWith('.') || name.startsWith('_');
+
+/** By code points, in which `<` would put U+E000 to U+FFFF last. */
+export function inPathOrder<T extends { readonly path: string }>(files: readonly T[]): T[] {
+  const shifted = (unit: string): string =>
+    String.fromCharCode(unit.charCodeAt(0) + (unit >= '\ue000' ? -0x800 : 0x2000));
+  return files
+    .map((file) => ({ file, key: file.path.replace(/[\ud800-\uffff]/g, shifted) }))
+    .sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)))
+    .map(({ file }) => file);
+}
+
+/** With the code of a file that is not there, which it is to whoever named it. */
+export function nothingAt(path: string, cause = 'there is no such file or folder'): Error {
+  return Object.assign(new Error(`cannot read ${path}: ${cause}`), { code: 'ENOENT', path });
+}
+
+const inside = (folder: string, name: string): string =>
+  folder === '' || folder.endsWith('/') || folder.endsWith(sep) ? folder + name : `${folder}/${name}`;
+
+class Search {
+  /** By path, as two choices of a pattern may meet one file. */
+  readonly files = new Map<string, ListedFile>();
+  readonly #store: Store;
+
+  constructor(
+    private readonly root: string,
+    private readonly options: ListOptions,
+  ) {
+    this.#store = storeOf(root);
+  }
+
+  add(path: string, { kind, size }: Entry): void {
+    const store = this.#store;
+    this.files.set(path, {
+      path,
+      size: kind === 'file' ? size : undefined,
+      below: path.slice(this.root.length, path.lastIndexOf('/') + 1),
+      open: (tempDir) => store.open(path, tempDir),
+      read: () => store.readSmall(path, size),
+    });
+  }
+
+  /** Adds what matches `pattern` from `path` on. With none left that is the file, or all that the folder holds. */
+  async visit(path: string, pattern: readonly string[], above: readonly string[], listed = false): Promise<void> {
+    this.options.signal?.throwIfAborted();
+    const entry = await this.#store.find(path || '.');
+    // A broken link is a part that has gone missing.
+    if (!entry && listed && pattern.length === 0) throw nothingAt(path);
+    if (entry?.kind === 'file' && pattern.length === 0) this.add(path, entry);
+    if (entry?.kind !== 'folder' || above.includes(entry.id)) return;
+    const [first = '*', ...rest] = pattern;
+    if (!/[*?]/.test(first)) return this.visit(inside(path, first), rest, above);
+    const deep = first === '**' && rest.length > 0;
+    if (deep) await this.visit(path, rest, above);
+    const trail = [...above, entry.id];
+    const any = /^\*+$/.test(first);
+    for (const name of await this.#store.list(path || '.')) {
+      if (!any && !matchesName(first, name)) continue;
+      if (!isHidden(name) || name[0] === first[0]) await this.visit(inside(path, name), deep ? pattern : rest, trail, true);
+      else if (!any && name.startsWith('_'))
+        this.options.onNotice?.(`skipped ${inside(path, name)}, as its name starts with _`);
+    }
+  }
+}
+
+/** At least one file, in the order of their paths. What exists under the very name is never taken for a glob. */
+export async function listFiles(path: string, options: ListOptions = {}): Promise<ListedFile[]> {
+  const entry = await storeOf(path).find(path);
+  if (!entry && !isGlob(path)) throw nothingAt(path);
+  const slashed = path.replaceAll(sep, '/');
+  const fixed = entry ? path.length : slashed.lastIndexOf('/', slashed.search(/[*?{]/)) + 1;
+  const root = path.slice(0, fixed);
+  const search = new Search(root, options);
+  if (entry && entry.kind !== 'folder') search.add(path, entry);
+  else {
+    for (const pattern of alternatives(slashed.slice(fixed)))
+      await search.visit(root, pattern.split('/').filter(Boolean), []);
+  }
+  if (search.files.size === 0) throw nothingAt(path, entry ? 'the folder holds no files to read' : 'no file matches');
+  return inPathOrder([...search.files.values()]);
+}
