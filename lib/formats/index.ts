@@ -5,7 +5,7 @@ import type { ReadOptions, ReadSource, WriteOptions, WriteTarget } from './optio
 
 const reader = (): typeof import('./read-table') => require('./read-table') as typeof import('./read-table');
 
-/** Reads CSV, TSV, JSON Lines, a JSON array, Parquet or Arrow IPC, gzipped or not. */
+/** Reads CSV, TSV, JSON, Parquet, Arrow IPC or .xlsx. A list, a folder, a glob or a zip archive is one table. */
 export function readTable(source: ReadSource, options?: ReadOptions): Promise<Table> {
   return reader().readTable(source, options);
 }

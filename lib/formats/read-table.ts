@@ -1,10 +1,11 @@
 import { readOptions } from '../arguments';
 import { Table } from '../table/table';
 import { Input } from './input';
+import { withOneSchema } from './one-schema';
 import { READ_OPTIONS } from './options';
 
 export async function readTable(source: unknown, options: unknown): Promise<Table> {
-  const input = await Input.open(source, { infer: true, ...readOptions('readTable', options, READ_OPTIONS) });
+  const input = await Input.open(source, { infer: true, ...readOptions('readTable', options, READ_OPTIONS) }, { memoryLimit: Infinity });
   try {
     return new Table(await input.readAll());
   } finally {
@@ -12,7 +13,10 @@ export async function readTable(source: unknown, options: unknown): Promise<Tabl
   }
 }
 
-export async function* readBatches(source: unknown, options: unknown): AsyncGenerator<Table> {
+export const readBatches = (source: unknown, options: unknown): AsyncGenerator<Table> =>
+  withOneSchema(tablesOf(source, options));
+
+async function* tablesOf(source: unknown, options: unknown): AsyncGenerator<Table> {
   const input = await Input.open(source, { infer: true, ...readOptions('readBatches', options, READ_OPTIONS) });
   try {
     for await (const frame of input.batches()) yield new Table(frame);

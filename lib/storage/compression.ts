@@ -3,6 +3,8 @@ import type { Transform } from 'node:stream';
 import { InputError } from '../errors';
 
 const BLOCK = 1 << 18;
+const FIRST_STEP = 1 << 12;
+const LARGE_STEP = 4 << 20;
 
 export type Packing = 'gzip' | 'zstd';
 export const PACKED_SUFFIX = { gzip: '.gz', zstd: '.zst' } as const;
@@ -22,6 +24,7 @@ export async function* inflated(
   const feeding = (async () => {
     // Each write is awaited, because a chunk is only valid until the next is read.
     for await (const chunk of chunks) {
+      if (stream.destroyed) return;
       await new Promise<void>((resolve) => {
         stream.once('close', resolve).write(chunk, () => resolve(void stream.off('close', resolve)));
       });
@@ -43,7 +46,26 @@ export async function* inflated(
   }
 }
 
-const gunzip: Unpacker = (chunks, name) => inflated(zlib().createGunzip({ chunkSize: BLOCK }), chunks, 'gzip', name);
+/** zlib only goes on when the event loop turns, so it takes large steps to work while a batch is scanned. */
+async function* gunzip(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Uint8Array> {
+  const source = chunks[Symbol.asyncIterator]();
+  async function* resumed(first: Uint8Array): AsyncGenerator<Uint8Array> {
+    // A reader that only wants the first bytes is gone before a large step starts.
+    yield first.subarray(0, FIRST_STEP);
+    await new Promise(setImmediate);
+    yield first.subarray(FIRST_STEP);
+    for (let next = await source.next(); !next.done; next = await source.next()) yield next.value;
+  }
+  try {
+    const first = await source.next();
+    if (first.done) return;
+    const size = first.value.length > BLOCK ? LARGE_STEP : BLOCK;
+    const options = { chunkSize: size, readableHighWaterMark: size };
+    yield* inflated(zlib().createGunzip(options), resumed(first.value), 'gzip', name);
+  } finally {
+    await source.return?.();
+  }
+}
 
 function packingOf(head: Buffer): Packing | undefined {
   if (head[0] === 0x1f && head[1] === 0x8b) return 'gzip';

@@ -12,8 +12,8 @@ export interface ListedFile {
   /** The folders between the given root and the file, with a slash after each. */
   readonly below: string;
   open(tempDir: string | undefined): Promise<Source>;
-  /** All of it at once. Only for a small one. */
-  read(): Promise<Buffer>;
+  /** All of a small one at once, where that is quicker than opening it. */
+  readonly read?: () => Promise<Buffer>;
 }
 
 export interface ListOptions {

@@ -12,6 +12,7 @@ import { aboutFile, discard, track, uniqueName } from './temporary';
 
 /** With room for a batch, the disk is written while the next one is made. */
 const WRITE_AHEAD = 8 << 20;
+const PACKED_BLOCK = 1 << 20;
 
 /** The bytes that this process has sent to outputs, before compression. For a display of progress. */
 export const sent = { bytes: 0 };
@@ -81,6 +82,23 @@ async function* counted(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>
   }
 }
 
+/** Copies of one size, so that what a packer makes does not depend on how the bytes were cut. */
+async function* inBlocks(chunks: AsyncIterable<Uint8Array>, copied: Sending['written']): AsyncGenerator<Uint8Array> {
+  let [block, filled] = [Buffer.allocUnsafeSlow(PACKED_BLOCK), 0];
+  for await (const chunk of chunks) {
+    for (let at = 0; at < chunk.length; ) {
+      const piece = chunk.subarray(at, at + PACKED_BLOCK - filled);
+      block.set(piece, filled);
+      at += piece.length;
+      if ((filled += piece.length) < PACKED_BLOCK) continue;
+      yield block;
+      [block, filled] = [Buffer.allocUnsafeSlow(PACKED_BLOCK), 0];
+    }
+    copied?.(chunk);
+  }
+  if (filled > 0) yield block.subarray(0, filled);
+}
+
 export interface Sending {
   readonly packing?: Packing;
   readonly gzip?: boolean;
@@ -92,7 +110,8 @@ export interface Sending {
 /** Makes a stream of our own tell of each chunk that it has dealt with. */
 function report(stream: NodeJS.WritableStream, written: (chunk: Uint8Array) => void): void {
   const write = stream.write.bind(stream);
-  stream.write = (chunk: Uint8Array): boolean => write(chunk, (error) => void (error || written(chunk)));
+  stream.write = (chunk: Uint8Array | string): boolean =>
+    write(chunk, (error) => void (error || written(chunk as Uint8Array)));
 }
 
 export async function writeBytes(
@@ -102,9 +121,9 @@ export async function writeBytes(
 ): Promise<void> {
   const path = toPath(target);
   const send = (stream: NodeJS.WritableStream, own = true): Promise<void> => {
-    const steps = packing ? [packerOf(packing), stream] : [stream];
-    if (written && (own || packing)) report(steps[0], written);
-    return pipeline([Readable.from(counted(chunks), { highWaterMark: 1 }), ...steps], { signal });
+    if (written && own && !packing) report(stream, written);
+    const bytes = Readable.from(packing ? inBlocks(counted(chunks), written) : counted(chunks), { highWaterMark: 1 });
+    return pipeline(packing ? [bytes, packerOf(packing), stream] : [bytes, stream], { signal });
   };
   try {
     if (path !== undefined) await writeTo(path, send);

@@ -20,6 +20,8 @@ export interface Source {
   /** From the start. A chunk is valid until the next is asked for. `last` says that no later pass will follow. */
   chunks(last: boolean): AsyncIterable<Uint8Array>;
   randomAccess(): Promise<RandomAccess>;
+  /** The first bytes, where they cost less than a chunk. */
+  readonly peek?: (count: number) => Promise<Buffer>;
   close(): Promise<void>;
 }
 
@@ -62,6 +64,7 @@ function fileSource(name: string, handle: FileHandle, size: number): Source {
       }
     },
     randomAccess: () => Promise.resolve({ size, read: (from, to) => readRange(handle, from, to) }),
+    peek: async (count) => Buffer.from(await readRange(handle, 0, count)),
     close: () => handle.close(),
   };
 }
@@ -159,13 +162,16 @@ export async function openSource(source: unknown, tempDir: string | undefined): 
 
 /** Enough to tell an archive by. */
 export async function firstBytes(source: Source): Promise<Buffer> {
+  if (source.peek) return source.peek(4);
   let head = Buffer.alloc(0);
   for await (const chunk of source.chunks(false)) {
-    head = Buffer.concat([head, chunk.subarray(0, 8)]);
+    head = Buffer.concat([head, chunk.subarray(0, 4)]);
     if (head.length >= 4) break;
   }
   return head;
 }
+
+export const isZip = (head: Buffer): boolean => /^504b(0304|0506|0708)/.test(head.toString('hex', 0, 4));
 
 /** The same source, for a reader that must not close it. */
 export function borrowed(source: Source): Source {

@@ -31,8 +31,6 @@ export interface ZipEntry {
   readonly offset: number;
 }
 
-export const isZip = (head: Buffer): boolean => /^504b(0304|0506|0708)/.test(head.toString('hex', 0, 4));
-
 export const damagedZip = (name: string): InputError => new InputError('the zip archive is damaged or cut off', name);
 
 const long = (bytes: Buffer, at: number): number => Number(bytes.readBigUInt64LE(at));
