@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { InputError, KeyError, LimitError, MergeError } from '../errors';
+import { addConvert, addHead } from './commands/convert';
 import { addDedupe } from './commands/dedupe';
 import { addDiff } from './commands/diff';
 import { addFilter } from './commands/filter';
@@ -9,6 +10,7 @@ import { addLoad } from './commands/load';
 import { addPartition } from './commands/partition';
 import { addSchema } from './commands/schema';
 import { addWorker } from './commands/worker';
+import { TOPIC, topicText } from './help';
 import { tell } from './terminal';
 
 const enum Status {
@@ -27,22 +29,24 @@ function statusOf(error: NodeJS.ErrnoException): Status {
 function buildProgram(): Command {
   const { version } = require('../../package.json') as { version: string };
   const program = new Command('hashframe')
-    .description('Hash, join, filter, dedupe and diff tables in CSV, TSV, JSON Lines, JSON, Parquet and Arrow files.')
+    .description('Hash, join, filter, dedupe and diff tables in CSV, JSON, Parquet, Arrow and Excel files.')
     .version(version)
     .exitOverride()
     .addHelpText(
       'after',
       `
-"-" is standard input. Data goes to standard output, and all else to standard error.
+An input is a file, a folder, a quoted glob, a zip archive, or "-" for standard input.
+Data goes to standard output, and all else to standard error.
 Exit status: 0 done, 1 bad data, 2 bad usage.
 
 Examples:
   hashframe hash orders.csv --columns id,total -o hashed.parquet
   hashframe join flights.csv airports.csv --left-on origin --right-on iata
-  hashframe join --help`,
+  hashframe join --help
+  hashframe help ${TOPIC}`,
     );
-  for (const add of [addHash, addJoin, addFilter, addDedupe, addDiff, addPartition, addSchema, addLoad, addWorker])
-    add(program);
+  const verbs = [addHash, addJoin, addFilter, addDedupe, addDiff, addPartition];
+  for (const add of [...verbs, addConvert, addHead, addSchema, addLoad, addWorker]) add(program);
   return program;
 }
 
@@ -51,7 +55,8 @@ export async function main(args: string[]): Promise<void> {
   process.stdout.on('error', () => undefined);
   process.stderr.on('error', () => undefined);
   try {
-    await buildProgram().parseAsync(args, { from: 'user' });
+    if (args[0] === 'help' && args[1] === TOPIC) process.stdout.write(topicText());
+    else await buildProgram().parseAsync(args, { from: 'user' });
   } catch (error) {
     const failure = error as NodeJS.ErrnoException;
     if (error instanceof CommanderError) {

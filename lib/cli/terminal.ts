@@ -1,8 +1,14 @@
 // What the command says on standard error.
+import { escapeControls } from '../column/display';
 import type { Input } from '../formats/input';
+import { sent } from '../storage/output';
 
 const QUIET_MILLIS = 700;
 const BAR_WIDTH = 24;
+const MOST_WORDS = 44;
+
+/** A line that wrapped could not be written over. */
+const lineWidth = (): number => (process.stderr.columns || 80) - 1;
 
 let barShown = false;
 
@@ -18,18 +24,21 @@ export function tell(message: string): void {
   clearBar();
   const text = message
     .replace(/\bthe options (\w+) and (\w+)/g, (_, a: string, b: string) => `${toFlag(a)} and ${toFlag(b)}`)
-    .replace(/\bthe option (?!or\b)(\w+)/g, (_, option: string) => toFlag(option))
-    .replace(/\p{Control}/gu, (control) => JSON.stringify(control).slice(1, -1));
-  process.stderr.write(`hashframe: ${text}\n`);
+    .replace(/\bthe option (?!or\b)(\w+)/g, (_, option: string) => toFlag(option));
+  process.stderr.write(`hashframe: ${escapeControls(text)}\n`);
 }
+
+const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
 
 function bar(inputs: readonly Input[]): string {
   const read = inputs.reduce((total, { position }) => total + position, 0);
   const size = inputs.reduce((total, input) => total + (input.size ?? NaN), 0);
-  const megabytes = `${Math.round(read / 1e6)} MB`;
-  if (!(size > 0)) return `${megabytes} read`;
+  const written = sent.bytes >= 5e5 ? `, ${megabytes(sent.bytes)} written` : '';
+  if (!(size > 0)) return `${megabytes(read)} read${written}`;
   const share = Math.min(1, read / size);
-  return `[${'#'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH)}] ${Math.floor(share * 100)}% of ${Math.round(size / 1e6)} MB`;
+  const words = `${Math.floor(share * 100)}% of ${megabytes(size)} read${written}`;
+  const width = Math.min(BAR_WIDTH, lineWidth() - MOST_WORDS);
+  return width < 5 ? words : `[${'#'.repeat(Math.round(share * width)).padEnd(width)}] ${words}`;
 }
 
 /** Shows a bar on a terminal once the work has taken a while. Returns the way to end it. */
@@ -37,7 +46,7 @@ export function showProgress(inputs: readonly Input[]): () => void {
   const start = Date.now();
   const timer = setInterval(() => {
     if (Date.now() - start < QUIET_MILLIS) return;
-    process.stderr.write(`\r${bar(inputs)}\x1b[K`);
+    process.stderr.write(`\r${bar(inputs).slice(0, lineWidth())}\x1b[K`);
     barShown = true;
   }, 100).unref();
   return () => {

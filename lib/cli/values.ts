@@ -8,6 +8,10 @@ export function list(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...items.map(unquote)];
 }
 
+/** As `list`, where an empty text is an item too. */
+export const textList = (text: string, earlier: readonly string[] = []): string[] =>
+  text === '' ? [...earlier, ''] : list(text, earlier);
+
 function unquote(item: string): string {
   return /^\s*".*"\s*$/s.test(item) ? item.trim().slice(1, -1).replaceAll('""', '"') : item;
 }

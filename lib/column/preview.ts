@@ -1,9 +1,6 @@
 // The short, aligned text that console.log shows.
-import { show } from '../messages';
-import { tryCast } from './cast';
-import type { Data } from './data';
-import { STRING } from './dtype';
-import { toValues } from './to-values';
+import { type Data, isCategory } from './data';
+import { alignsRight, cellTexts, clip, escapeControls, pad, widthOf } from './display';
 
 export interface PreviewColumn {
   readonly name: string;
@@ -22,39 +19,13 @@ export function previewRows(length: number): number[] {
   return Array.from({ length: shown }, (_, i) => (i < EDGE_ROWS ? i : length - shown + i));
 }
 
-/** Columns on a terminal: none for a combining mark, two for East Asian script and emoji. */
-function widthOf(text: string): number {
-  const wide =
-    /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}\uff01-\uff60]/gu;
-  return [...text.replace(/[\p{Mark}\u200d]/gu, '').replace(wide, '..')].length;
-}
-
-/** Control characters are spelled out, so that a cell cannot move the cursor or break the line. */
-function tidy(text: string): string {
-  const characters = [
-    ...text.slice(0, 4 * CELL_WIDTH).replace(/\p{Control}/gu, (control) => show(control).slice(1, -1)),
-  ];
-  return characters.length > CELL_WIDTH ? `${characters.slice(0, CELL_WIDTH - 1).join('')}…` : characters.join('');
-}
-
 /** Takes only the rows to show. */
 export function previewColumn(name: string, data: Data): PreviewColumn {
-  const { kind } = data.dtype;
-  const raw = kind === 'any' || kind === 'binary';
-  const text = (value: unknown): string => {
-    if (value === null) return 'null';
-    if (raw)
-      return kind === 'binary'
-        ? `0x${Buffer.from((value as Uint8Array).subarray(0, CELL_WIDTH)).toString('hex')}`
-        : show(value);
-    return value === '' || value === 'null' ? show(value) : (value as string);
-  };
-  const cells = toValues(raw ? data : tryCast(data, STRING).data).map((value) => tidy(text(value)));
   return {
-    name: tidy(name),
-    type: data.categories ? 'category' : data.dtype.name,
-    cells,
-    alignRight: kind === 'number' || kind === 'timedelta',
+    name: clip(escapeControls(name.slice(0, 16 * CELL_WIDTH)), CELL_WIDTH),
+    type: isCategory(data) ? 'category' : data.dtype.name,
+    cells: cellTexts(data, 16 * CELL_WIDTH).map((text) => clip(text, CELL_WIDTH)),
+    alignRight: alignsRight(data),
   };
 }
 
@@ -75,9 +46,7 @@ export function renderPreview(
       ...(numRows > cells.length ? cells.toSpliced(EDGE_ROWS, 0, '…') : cells),
     ];
     const width = Math.max(...lines.map(widthOf));
-    return lines.map((line) =>
-      alignRight ? ' '.repeat(width - widthOf(line)) + line : line + ' '.repeat(width - widthOf(line)),
-    );
+    return lines.map((line) => pad(line, width, alignRight));
   });
   let used = 0;
   const fitting = padded.filter((lines, i) => (used += widthOf(lines[0]) + 2) <= LINE_WIDTH || i <= labels.length);

@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import { readOptions } from '../../arguments';
-import { countMissing } from '../../column/data';
+import { countMissing, isCategory } from '../../column/data';
 import { type Frame, toFrame } from '../../column/frame';
+import { discardFrame } from '../../column/lending';
+import { typeText } from '../../column/type-text';
 import type { Input } from '../../formats/input';
 import { writeFrames } from '../../formats/output';
 import { writeBytes } from '../../storage/output';
@@ -11,15 +13,16 @@ import { type CommonFlags, invoke, withCommonFlags } from '../common';
 import { type FieldFlags, withFieldFlags } from './load';
 
 async function describe(input: Input): Promise<Frame> {
-  let [names, dtypes]: (readonly string[])[] = [[], []];
+  let [names, dtypes, types]: (readonly string[])[] = [[], [], []];
   let missing: number[] = [];
-
   for await (const frame of input.batches()) {
     names = frame.names;
-    dtypes = frame.columns.map((data) => (data.categories ? 'category' : data.dtype.name));
+    dtypes = frame.columns.map((data) => (isCategory(data) ? 'category' : data.dtype.name));
+    types = frame.columns.map(typeText);
     missing = frame.columns.map((data, i) => (missing[i] ?? 0) + countMissing(data));
+    discardFrame(frame);
   }
-  return toFrame({ column: names, dtype: dtypes, missing });
+  return toFrame({ column: names, dtype: dtypes, missing, type: types });
 }
 
 interface Flags extends CommonFlags, FieldFlags {
@@ -43,12 +46,12 @@ async function bigQueryText(input: Input, { required, fieldTypes }: Flags): Prom
 export function addSchema(program: Command): void {
   const command = program
     .command('schema')
-    .description("list each column's name, dtype and missing cells")
-    .argument('<input>')
+    .description("list each column's name, dtype, missing cells and full type")
+    .argument('<input...>')
     .option('--bigquery', 'print the JSON schema that bq load takes');
   withCommonFlags(withFieldFlags(command), ['orders.csv --infer', 'events.jsonl --bigquery -o schema.json']).action(
-    (path: string, flags: Flags) =>
-      invoke([path], flags, ({ sources, target, settings }) => {
+    (paths: string[], flags: Flags) =>
+      invoke([paths], flags, ({ sources, target, settings }) => {
         if (!flags.bigquery && (flags.required ?? flags.fieldTypes))
           throw new TypeError('--required and --field-types need --bigquery');
         return withInputs(sources, settings, async ([input]) => {
