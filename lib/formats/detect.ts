@@ -1,4 +1,5 @@
 import { InputError } from '../errors';
+import { isArrow } from './arrow/recognise';
 import { type Format, formatOfName } from './options';
 
 const OTHER_FILES: [RegExp, string][] = [
@@ -21,7 +22,7 @@ export function detectFormat(head: Buffer, name: string, given: Format | undefin
   if (other) throw new InputError(`the file is ${other[1]}`, name);
   if (given === 'xlsx') throw new InputError('the file is not an .xlsx workbook', name);
   if (given) return given;
-  if (isArrowFile(head) || hex.startsWith('ffffffff')) return 'arrow';
+  if (isArrow(head)) return 'arrow';
   // PARE starts an encrypted file, which the reader refuses by name. Text may start with either, but has no such bytes.
   if (/^50415231(15|00|[^0-7])/.test(hex) || /^50415245(..){0,3}(00|15)/.test(hex)) return 'parquet';
   // Byte-order marks and the zeros of UTF-16 are passed over.
