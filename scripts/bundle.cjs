@@ -12,7 +12,7 @@ const root = path.join(__dirname, '..');
 const [lib, compiled, dist] = ['lib', 'build-ts', 'dist'].map((folder) => path.join(root, folder));
 
 /** What even the smallest program needs. */
-const CORE = ['runtime', 'time', 'column', 'ops'];
+const CORE = ['runtime', 'column', 'ops'];
 /** Packages that every start loads. NOTICE names each. All others stay outside. */
 const INLINED = ['commander', 'node-gyp-build'];
 

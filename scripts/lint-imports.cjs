@@ -12,8 +12,8 @@ const LAYERS = {
   lib: [
     '',
     'runtime/',
-    'time/',
     'column/',
+    'time/',
     'ops/',
     'indexes/',
     'async/',
