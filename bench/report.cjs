@@ -3,7 +3,7 @@
 'use strict';
 const fs = require('node:fs');
 const path = require('node:path');
-const { compare, joinMemory, median, megabytes, millis, times } = require('./figures.cjs');
+const { compare, joinMemory, markdown, median, megabytes, millis, times, titleOf } = require('./figures.cjs');
 
 const DOCS = path.join(__dirname, '..', 'docs');
 const PEERS = { duckdb: 'DuckDB', polars: 'Polars', pandas: 'pandas', arquero: 'Arquero', plain: 'plain JS' };
@@ -18,8 +18,6 @@ const HEADINGS = {
   records: 'From plain objects and back',
 };
 
-const line = (cells) => `| ${cells.join(' | ')} |`;
-const markdown = (head, body) => [head, head.map((_, i) => (i === 0 ? '---' : '--:')), ...body].map(line).join('\n');
 const cell = (report) =>
   report?.failure ?? (report ? `${millis(median(report.times))} (${megabytes(report.peak)})` : '');
 
@@ -41,7 +39,7 @@ function table(rows) {
     const aim = row.target ? `${row.target}×${ratio < row.target ? ', missed' : ''}` : '';
     const engines = ['hashframe', ...peers].map((name) => cell(row.engines[name]));
     return [
-      row.title,
+      titleOf(row),
       row.threads,
       ...engines,
       ...[ratio, plainRatio].map((one) => (Number.isFinite(one) ? times(one) : '')),
@@ -63,9 +61,9 @@ function growth(rows) {
       large.engines[name]?.times && small.engines[name]?.times
         ? times(median(large.engines[name].times) / median(small.engines[name].times))
         : '';
-    return [[small.title, `${small.scale} to ${large.scale}`, ...['hashframe', 'duckdb', 'polars'].map(factor)]];
+    return [[titleOf(small), ...['hashframe', 'duckdb', 'polars'].map(factor)]];
   });
-  return markdown(['workload', 'scale', 'hashframe', 'DuckDB', 'Polars'], body);
+  return markdown(['the smaller workload', 'hashframe', 'DuckDB', 'Polars'], body);
 }
 
 function chart(rows) {
@@ -95,7 +93,7 @@ const sections = Object.entries(HEADINGS).flatMap(([group, heading]) => {
   const own = rows.filter((row) => row.group === group);
   return [...new Set(own.map((row) => row.scale))].map(
     (scale) =>
-      `### ${heading}${scale === 1 ? '' : `, at ${scale} times the rows`}\n\n${table(own.filter((row) => row.scale === scale))}`,
+      `### ${titleOf({ title: heading, scale })}${scale === 1 ? '' : `, at ${scale} times the usual size`}\n\n${table(own.filter((row) => row.scale === scale))}`,
   );
 });
 

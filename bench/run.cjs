@@ -53,7 +53,9 @@ function peersFor(group, name, scale, python) {
 }
 
 /** The answers are checked with the first thread count. Engines with one thread are timed once, and serve every row. */
-async function* runCase(group, name, one, { scale, threadCounts, peers, python, folder }) {
+async function* runCase(group, name, one, { scale: wanted, threadCounts, peers, python, folder }) {
+  // Real flights, indexes and records come in one size.
+  const scale = one.tables?.length > 0 || one.op === 'fromStrings' ? wanted : 1;
   const tables = await writeInputs(one, scale, folder);
   const job = { ...one, tables, scale, folder, output: path.join(folder, 'result.csv'), runs: 5, millis: 5000 };
   const single = {};
@@ -61,7 +63,7 @@ async function* runCase(group, name, one, { scale, threadCounts, peers, python, 
     const check = turn === 0;
     const ours = measure('hashframe', { ...job, threads, check, resultTypes: [] });
     const engines = { hashframe: ours };
-    for (const peer of peers ?? peersFor(group, name, scale, python)) {
+    for (const peer of peers ?? peersFor(group, name, wanted, python)) {
       const report = single[peer] ?? measure(peer, { ...job, threads, check, resultTypes: ours.types }, python);
       if (check && report.times && report.answer !== ours.answer)
         throw new Error(`${name}: hashframe gave ${ours.answer}, but ${peer} gave ${report.answer}`);

@@ -1,24 +1,31 @@
-// Joins US flights to their airports, keeps a few routes, and gives each row a hash. The data is from vega-datasets.
+// Joins 3 million US flights to their airports, from Parquet to Parquet. Then it reads the result back, keeps a few
+// routes, and gives each row a hash. The data is from vega-datasets.
+const fs = require('node:fs');
+const os = require('node:os');
 const path = require('node:path');
-const { digestRows, hashRows, readTable } = require('hashframe');
+const { digestRows, hashRows, joinFiles, readTable } = require('hashframe');
 
 const dataset = (name) => path.join(__dirname, '..', 'node_modules', 'vega-datasets', 'data', name);
 
 async function step(name, work) {
   const start = performance.now();
-  const table = await work();
+  const result = await work();
   const took = (performance.now() - start).toFixed(1);
-  console.log(`${name.padEnd(16)}${table.numRows.toLocaleString('en-US').padStart(10)} rows${took.padStart(10)} ms`);
-  return table;
+  const rows = (result.numRows ?? result.rows).toLocaleString('en-US');
+  console.log(`${name.padEnd(26)}${rows.padStart(10)} rows${took.padStart(10)} ms`);
+  return result;
 }
 
-async function main() {
-  const flights = await step('read flights', () => readTable(dataset('flights-3m.parquet')));
-  const airports = await step('read airports', () =>
-    readTable(dataset('airports.csv'), { columns: ['iata', 'city', 'state'] }),
+async function main(output) {
+  await step('join, Parquet to Parquet', () =>
+    joinFiles(dataset('flights-3m.parquet'), dataset('airports.csv'), output, {
+      leftOn: 'origin',
+      rightOn: 'iata',
+      validate: 'm:1',
+    }),
   );
-  const joined = await step('join', () =>
-    flights.merge(airports, { leftOn: 'origin', rightOn: 'iata', validate: 'm:1' }).drop('iata'),
+  const joined = await step('read the result', () =>
+    readTable(output, { columns: ['date', 'delay', 'origin', 'destination', 'city', 'state'] }),
   );
   const routes = await step('filter', () =>
     joined.filterMatching([{ origin: 'SFO', destination: 'JFK' }, { state: 'WA' }]),
@@ -33,4 +40,5 @@ async function main() {
   console.log(keyed);
 }
 
-main();
+const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'hashframe-flights-'));
+main(path.join(folder, 'joined.parquet')).finally(() => fs.rmSync(folder, { recursive: true }));
