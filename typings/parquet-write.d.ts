@@ -71,9 +71,9 @@ export interface PackedChunk {
 
 declare module './addon' {
   interface Addon {
-    /** One row group, with a chunk for each leaf. What lies between the pages in `bytes` is not zeroed. */
+    /** A chunk for each leaf of each row group. What lies between the pages in `bytes` is not zeroed. */
     encodeParquet(
-      parts: readonly GroupPart[],
+      groups: readonly (readonly GroupPart[])[],
       leaves: readonly Leaf[],
       codec: Codec,
     ): { bytes: Uint8Array; chunks: PackedChunk[] };

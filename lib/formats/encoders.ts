@@ -1,76 +1,135 @@
-import { cast } from '../column/cast';
-import { type Data, isAllMissing } from '../column/data';
-import { type Frame, mapColumns, selectColumns, sliceRows } from '../column/frame';
-import { missingLike } from '../column/take';
-import { showSome } from '../messages';
+import { type Frame, inPieces, sliceRows } from '../column/frame';
+import { runtimeInfo } from '../runtime/settings';
+import type { Packing } from '../storage/compression';
+import { concatFrames } from '../table/concat';
 import type { Encoder } from './batch';
-import { csvEncoder } from './csv/write';
-import { jsonArrayEncoder, jsonLinesEncoder } from './json/write';
-import { type Format, formatOfName, type WriteSettings } from './options';
+import { conform, withoutCells } from './conform';
+import { type BatchEncoder, type EvenBatch, EvenBatches } from './even-batches';
+import { BATCH_BYTES } from './limits';
+import type { Format } from './options';
+import { chooseOutput, type OutputSettings } from './output-name';
+
+/** Some of a file's bytes. */
+export interface Step {
+  readonly chunks: Uint8Array[];
+  /** The frames that were given, and that no later step needs. */
+  readonly spent: readonly Frame[];
+}
+
+/** As an Encoder, but rows may wait for more. */
+export interface Writer {
+  write(frame: Frame): Iterable<Step>;
+  /** The rows that wait. */
+  flush(): Iterable<Step>;
+  finish(): Uint8Array[];
+}
 
 export interface OutputPlan {
   readonly format: Format;
-  /** Whether the encoder's bytes are to be gzipped. */
+  /** How the encoder's bytes are to be compressed. */
+  readonly packing: Packing | undefined;
   readonly gzip: boolean;
   /** Whether the file stores dtypes, and batches. */
   readonly typed: boolean;
   /** `oneTable` says that all frames are slices of one. */
-  makeEncoder(oneTable?: boolean): Promise<Encoder>;
+  makeWriter(oneTable?: boolean): Writer;
+  /** No row waits in it, so many can be open at once. */
+  makeEncoder(): Promise<Encoder>;
 }
 
-/** Text has no dtypes, so there only the names must agree. */
-export function conform(frame: Frame, model: Frame, typed: boolean): Frame {
-  if (
-    frame.names.length !== model.names.length ||
-    !frame.names.every((name, i) => name === model.names[i] || model.names.includes(name))
-  ) {
-    throw new RangeError(
-      `every batch needs the columns of the first, ${showSome(model.names)}, but one has ${showSome(frame.names)}`,
-    );
-  }
-  let place = 0;
-  return mapColumns(selectColumns(frame, model.names), (data): Data => {
-    const first = model.columns[place++];
-    if (!typed || data.dtype === first.dtype) return data;
-    if (isAllMissing(data)) return missingLike(first, data.length);
-    if (data.dtype.kind === first.dtype.kind || first.dtype.kind === 'any') return cast(data, first.dtype);
-    throw new TypeError(
-      `the first batch has ${first.dtype.name}, but a later one ${data.dtype.name}; cast them to one dtype`,
-    );
-  });
-}
-
-function conforming(encoder: Encoder, typed: boolean): Encoder {
+function textWriter(encoder: Encoder): Writer {
   let model: Frame | undefined;
   return {
-    write(frame) {
+    *write(frame) {
       model ??= sliceRows(frame, 0, 0);
-      return encoder.write(conform(frame, model, typed));
+      for (const piece of inPieces(conform(frame, model, false), 2 * BATCH_BYTES))
+        yield { chunks: encoder.write(piece), spent: [] };
+      yield { chunks: [], spent: [frame] };
+    },
+    flush: () => [],
+    finish: () => encoder.finish(),
+  };
+}
+
+/** Batches of few columns go together, so that each thread gets some. */
+function* forEveryThread(batches: Iterable<EvenBatch>, threads: number): Generator<EvenBatch[]> {
+  let some: EvenBatch[] = [];
+  for (const batch of batches) {
+    some.push(batch);
+    const bytes = some.reduce((total, other) => total + other.bytes, 0);
+    if (some.length * batch.parts[0].columns.length < 2 * threads && bytes < threads * BATCH_BYTES) continue;
+    yield some;
+    some = [];
+  }
+  if (some.length > 0) yield some;
+}
+
+function typedWriter(encoder: BatchEncoder): Writer {
+  const { threads } = runtimeInfo();
+  const batches = new EvenBatches(encoder.limits);
+  let model: Frame | undefined;
+  let started = false;
+  const encode = (some: readonly EvenBatch[]): Step => {
+    started = true;
+    return { chunks: encoder.write(some.map(({ parts }) => parts)), spent: some.flatMap(({ spent }) => spent) };
+  };
+  return {
+    *write(frame) {
+      model ??= withoutCells(sliceRows(frame, 0, 0));
+      // The text of all cells at once might not fit a column.
+      const pieces = frame.columns.some(({ cells }) => cells) ? [...inPieces(frame, BATCH_BYTES)] : [frame];
+      for (const piece of pieces) {
+        const source = piece === pieces.at(-1) ? frame : undefined;
+        const full = batches.add(conform(piece, model, true), source);
+        for (const some of forEveryThread(full, threads)) yield encode(some);
+      }
+    },
+    *flush() {
+      if (!batches.isEmpty) yield encode([batches.take()]);
+      else if (model && !started) yield encode([{ parts: [model], bytes: 0, spent: [] }]);
     },
     finish: () => encoder.finish(),
   };
 }
 
-/** Settles the format from the options and the file's name, if there is one. */
-export function planOutput(path: string | undefined, options: WriteSettings): OutputPlan {
-  const { format = formatOfName(path ?? '') ?? 'csv', compression, delimiter, escapeFormulas = false } = options;
-  if (format !== 'parquet' && (compression === 'snappy' || compression === 'zstd'))
-    throw new RangeError(`only Parquet takes ${compression} compression; ${format} takes gzip`);
-  const gzip =
-    (format !== 'parquet' && compression === 'gzip') || (/\.gz$/i.test(path ?? '') && compression !== 'none');
-  const encoder = async (oneTable: boolean): Promise<Encoder> => {
-    if (format === 'parquet')
-      return (require('./parquet/write') as typeof import('./parquet/write')).parquetEncoder(compression);
-    // The stream form needs no footer, so a reader at the other end of a pipe can start at once.
-    const stream = path === undefined || /\.arrows(\.gz)?$/i.test(path);
-    if (format === 'arrow')
-      return (require('./arrow/write') as typeof import('./arrow/write')).arrowEncoder(
-        stream ? 'stream' : 'file',
-        oneTable,
-      );
-    if (format === 'json' || format === 'jsonl') return format === 'json' ? jsonArrayEncoder() : jsonLinesEncoder();
-    return csvEncoder(delimiter ?? (format === 'tsv' ? '\t' : ','), escapeFormulas);
+function arrowBatches(form: 'stream' | 'file', oneTable: boolean): BatchEncoder {
+  const encoder = (require('./arrow/write') as typeof import('./arrow/write')).arrowEncoder(form, oneTable);
+  return {
+    limits: { rows: 1 << 20, bytes: (oneTable ? 2 : 1) * BATCH_BYTES },
+    write: (batches) => batches.flatMap((parts) => encoder.write(concatFrames(parts))),
+    finish: () => encoder.finish(),
   };
-  const typed = format === 'parquet' || format === 'arrow';
-  return { format, gzip, typed, makeEncoder: async (oneTable = false) => conforming(await encoder(oneTable), typed) };
+}
+
+function textEncoder(format: Format, { delimiter, escapeFormulas = false, bom }: OutputSettings): Encoder {
+  if (format !== 'json' && format !== 'jsonl') {
+    const { csvEncoder } = require('./csv/write') as typeof import('./csv/write');
+    return csvEncoder(delimiter ?? (format === 'tsv' ? '\t' : ','), escapeFormulas, bom);
+  }
+  const json = require('./json/write') as typeof import('./json/write');
+  return format === 'json' ? json.jsonArrayEncoder() : json.jsonLinesEncoder();
+}
+
+/** Settles the format from the options and the file's name, if there is one. */
+export function planOutput(path: string | undefined, options: OutputSettings): OutputPlan {
+  const { format, packing } = chooseOutput(path, options);
+  const typed = !options.encoder && (format === 'parquet' || format === 'arrow');
+  const makeWriter = (oneTable = false): Writer => {
+    if (!typed) return textWriter(options.encoder?.() ?? textEncoder(format, options));
+    if (format === 'parquet')
+      return typedWriter(
+        (require('./parquet/write') as typeof import('./parquet/write')).parquetEncoder(options.compression),
+      );
+    // The stream form needs no footer, so a reader at the other end of a pipe can start at once.
+    const stream = path === undefined || /\.arrows(\.gz|\.zstd?)?$/i.test(path);
+    return typedWriter(arrowBatches(stream ? 'stream' : 'file', oneTable));
+  };
+  const makeEncoder = (): Promise<Encoder> => {
+    const writer = makeWriter();
+    return Promise.resolve({
+      write: (frame) => [...writer.write(frame), ...writer.flush()].flatMap(({ chunks }) => chunks),
+      finish: () => writer.finish(),
+    });
+  };
+  return { format, packing, gzip: packing === 'gzip', typed, makeWriter, makeEncoder };
 }

@@ -1,45 +1,91 @@
-import { decode } from '../column/cast';
-import { buffersOf } from '../column/data';
-import { type Frame, mapColumns, sliceRows, takeRows } from '../column/frame';
+// Cuts rows into batches that do not depend on how they came, so that the same rows always make the same file.
+import { treeOf } from '../column/data';
+import { type Frame, frameBytes, mapColumns, sliceRows } from '../column/frame';
+import { trimmed } from '../column/take';
 import { addon } from '../runtime/addon';
 import { concatFrames } from '../table/concat';
-import { conform } from './encoders';
-import { BATCH_BYTES } from './limits';
 
-const SAMPLE_ROWS = 256;
-
-/** From the values alone, never from how they happen to be held. */
-function rowsPerBatch(sample: Frame): number {
-  const textBytes = sample.columns
-    .map((data) => (data.cells ? undefined : buffersOf(data).offsets))
-    .map((offsets) => (offsets ? offsets[sample.numRows] - offsets[0] : 0));
-  const bytesPerRow =
-    1 +
-    sample.columns.reduce((total, data, i) => total + (data.cells ? 200 : 8) + textBytes[i] / (sample.numRows || 1), 0);
-  return Math.max(SAMPLE_ROWS, Math.floor(BATCH_BYTES / bytesPerRow));
+export interface BatchLimits {
+  readonly rows: number;
+  /** Once decoded. One row may take more. */
+  readonly bytes: number;
 }
 
-/** Cuts rows into batches that do not depend on how they came, so that the same rows always make the same file. */
-export async function* evenBatches(
-  frames: AsyncIterable<Frame> | Iterable<Frame>,
-  typed: boolean,
-): AsyncGenerator<Frame> {
-  let held: Frame[] = [];
-  let model: Frame | undefined;
-  let [rows, size, sent] = [0, 0, false];
-  // A copy has no stray bits past its last row.
-  const cut = (whole: Frame, from: number, to: number): Frame => takeRows(whole, addon.countUp(from, to - from));
-  for await (const given of frames) {
-    const frame = mapColumns(given, decode);
-    held.push(conform(frame, (model ??= sliceRows(frame, 0, 0)), typed));
-    rows += frame.numRows;
-    if (rows < (size || SAMPLE_ROWS)) continue;
-    const whole = concatFrames(held);
-    size ||= rowsPerBatch(sliceRows(whole, 0, SAMPLE_ROWS));
-    let from = 0;
-    for (; from + size <= rows; from += size, sent = true) yield cut(whole, from, from + size);
-    held = [sliceRows(whole, from, rows)];
-    rows -= from;
+export interface EvenBatch {
+  /** Views, end to end. */
+  readonly parts: readonly Frame[];
+  readonly bytes: number;
+  /** The sources of which no later batch holds a row. */
+  readonly spent: readonly Frame[];
+}
+
+/** As an Encoder, for a format that stores batches. A file without rows is given one part without any. */
+export interface BatchEncoder {
+  readonly limits: BatchLimits;
+  /** Each batch comes in parts. */
+  write(batches: readonly (readonly Frame[])[]): Uint8Array[];
+  finish(): Uint8Array[];
+}
+
+/** So many parts are joined, as each costs more than a few rows do. */
+const MOST_LOOSE_PARTS = 128;
+
+export class EvenBatches {
+  readonly #limits: BatchLimits;
+  #parts: Frame[] = [];
+  #sources: Frame[] = [];
+  #joined = 0;
+  #rows = 0;
+  #bytes = 0;
+
+  constructor(limits: BatchLimits) {
+    this.#limits = limits;
   }
-  if (rows > 0 || !sent) yield cut(concatFrames(held), 0, rows);
+
+  get isEmpty(): boolean {
+    return this.#rows === 0;
+  }
+
+  /** The batches that these rows fill. `frame` has no cells, and holds the last rows of `source`, if that is given. */
+  *add(frame: Frame, source?: Frame): Generator<EvenBatch> {
+    const trees = frame.columns.map(treeOf);
+    for (let from = 0; from < frame.numRows;) {
+      const left = frame.numRows - from;
+      const fit = addon.fitRows(
+        trees,
+        from,
+        Math.min(left, this.#limits.rows - this.#rows),
+        this.#limits.bytes - this.#bytes,
+      );
+      const rows = this.isEmpty ? Math.max(1, fit.rows) : fit.rows;
+      if (rows > 0) this.#parts.push(sliceRows(frame, from, from + rows));
+      from += rows;
+      this.#rows += rows;
+      this.#bytes += fit.bytes;
+      if (rows === left && source) this.#sources.push(source);
+      if (fit.rows < left || this.#rows === this.#limits.rows) yield this.take();
+      else this.#lighten(fit.bytes);
+    }
+  }
+
+  take(): EvenBatch {
+    const batch = { parts: this.#parts, bytes: this.#bytes, spent: this.#sources };
+    [this.#parts, this.#sources] = [[], []];
+    this.#joined = this.#rows = this.#bytes = 0;
+    return batch;
+  }
+
+  /** What waits must take about as much memory as its rows do. A source that is let go of is left to the collector. */
+  #lighten(lastBytes: number): void {
+    const parts = this.#parts;
+    const last = parts[parts.length - 1];
+    // A few rows can keep a large dictionary alive.
+    if (frameBytes(last) > 2 * lastBytes + (1 << 16)) {
+      parts[parts.length - 1] = mapColumns(last, trimmed);
+      this.#sources = [];
+    }
+    if (parts.length - this.#joined < MOST_LOOSE_PARTS) return;
+    parts.push(concatFrames(parts.splice(this.#joined++)));
+    this.#sources = [];
+  }
 }

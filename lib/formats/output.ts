@@ -1,31 +1,61 @@
-import { type Frame, inPieces } from '../column/frame';
-import { planOutput } from './encoders';
-import { evenBatches } from './even-batches';
-import { BATCH_BYTES } from './limits';
-import type { WriteSettings } from './options';
+import { setImmediate } from 'node:timers/promises';
+import type { Frame } from '../column/frame';
+import { free } from '../runtime/addon';
 import { writeBytes } from '../storage/output';
 import { toPath } from '../storage/source';
+import { planOutput, type Step } from './encoders';
+import type { OutputSettings } from './output-name';
 
 export type Frames = AsyncIterable<Frame> | Iterable<Frame>;
 
-/** Returns the number of rows. */
+export type FrameSettings = OutputSettings & {
+  /** Hears, at most once, of a frame whose arrays nothing here views any more. Dictionaries may still be in use. */
+  done?: (frame: Frame) => void;
+};
+
+/** Returns the number of rows. The first frame's types hold for all, with what they rule out. */
 export async function writeFrames(
-  frames: Frames,
+  given: Frames,
   target: unknown,
-  options: WriteSettings,
+  options: FrameSettings,
   oneTable = false,
 ): Promise<number> {
   const plan = planOutput(toPath(target), options);
+  const retyped = options.nested === 'typed';
+  const frames = retyped
+    ? (require('./json/typed-frames') as typeof import('./json/typed-frames')).typedFrames(given, options)
+    : given;
+  const release = (spent: readonly Frame[]): void => {
+    // An encoder from elsewhere may keep its frames.
+    if (!retyped && !options.encoder) for (const frame of spent) options.done?.(frame);
+  };
+  // Chunks are written in order, so a step is over with its last.
+  const afterChunk = new WeakMap<Uint8Array, () => void>();
+  async function* send(steps: Iterable<Step>): AsyncGenerator<Uint8Array> {
+    for (const step of steps) {
+      const chunks = step.chunks.filter(({ length }) => length > 0);
+      // Arrow's chunks are the columns' own arrays. All others are new, and ours to free.
+      const borrows = plan.format === 'arrow';
+      if (!borrows) release(step.spent);
+      if (chunks.length === 0) continue;
+      const last = (chunks[chunks.length - 1] = chunks[chunks.length - 1].subarray());
+      afterChunk.set(last, borrows ? () => release(step.spent) : () => chunks.forEach((chunk) => free(chunk)));
+      yield* chunks;
+      // The next write only starts on a turn of the loop, and should run while the next step is made.
+      await setImmediate();
+    }
+  }
   let rows = 0;
   async function* bytes(): AsyncGenerator<Uint8Array> {
-    const encoder = await plan.makeEncoder(oneTable);
-    const even = !oneTable && (plan.typed || plan.gzip);
-    for await (const frame of even ? evenBatches(frames, plan.typed) : frames) {
-      for (const piece of even ? [frame] : inPieces(frame, 2 * BATCH_BYTES)) yield* encoder.write(piece);
+    const writer = plan.makeWriter(oneTable);
+    for await (const frame of frames) {
       rows += frame.numRows;
+      yield* send(writer.write(frame));
     }
-    yield* encoder.finish();
+    yield* send(writer.flush());
+    yield* writer.finish();
   }
-  await writeBytes(bytes(), target, { gzip: plan.gzip, signal: options.signal });
+  const written = (chunk: Uint8Array): void => afterChunk.get(chunk)?.();
+  await writeBytes(bytes(), target, { packing: plan.packing, signal: options.signal, written });
   return rows;
 }

@@ -1,3 +1,5 @@
+#include <deque>
+
 #include "binding/tree.h"
 #include "formats/codecs/crc32.h"
 #include "formats/fit_rows.h"
@@ -51,25 +53,35 @@ Napi::Value resultOf(const Call& call, const PackedChunk& chunk) {
                       {"extremes", extremes}});
 }
 
-Napi::Value encode(Call& call) {
-  const Napi::Array givenParts = arrayOf(call[0]);
-  const Napi::Array givenLeaves = arrayOf(call[1]);
-  std::vector<Leaf> leaves(givenLeaves.Length());
-  std::vector<size_t> columns(leaves.size());
-  for (uint32_t i = 0; i < leaves.size(); i++) {
-    leaves[i] = leafOf(givenLeaves.Get(i));
-    columns[i] = leaves[i].path[0];
-    leaves[i].path.erase(leaves[i].path.begin());
-  }
-  std::vector<std::vector<Tree>> parts(givenParts.Length());
-  for (uint32_t p = 0; p < parts.size(); p++) {
-    const Napi::Object part = objectOf(givenParts.Get(p));
-    parts[p] = treesOf(call, part.Get("columns"));
+// Gives each leaf the parts of one row group. Their trees live on in `trees`.
+void addParts(Call& call, const Napi::Array& parts, const std::vector<size_t>& columns, Leaf* leaves,
+              std::deque<std::vector<Tree>>& trees) {
+  for (uint32_t p = 0; p < parts.Length(); p++) {
+    const Napi::Object part = objectOf(parts.Get(p));
+    const std::vector<Tree>& own = trees.emplace_back(treesOf(call, part.Get("columns")));
     const std::vector<bool> keepsNan = flagsOf(part.Get("keepsNan"));
-    for (size_t i = 0; i < leaves.size(); i++) {
-      require(columns[i] < parts[p].size() && i < keepsNan.size(), "a part lacks a leaf");
-      leaves[i].parts.push_back({&parts[p][columns[i]], keepsNan[i]});
+    for (size_t i = 0; i < columns.size(); i++) {
+      require(columns[i] < own.size() && i < keepsNan.size(), "a part lacks a leaf");
+      leaves[i].parts.push_back({&own[columns[i]], keepsNan[i]});
     }
+  }
+}
+
+Napi::Value encode(Call& call) {
+  const Napi::Array groups = arrayOf(call[0]);
+  const Napi::Array given = arrayOf(call[1]);
+  std::vector<Leaf> schema(given.Length());
+  std::vector<size_t> columns(schema.size());
+  for (uint32_t i = 0; i < schema.size(); i++) {
+    schema[i] = leafOf(given.Get(i));
+    columns[i] = schema[i].path[0];
+    schema[i].path.erase(schema[i].path.begin());
+  }
+  std::vector<Leaf> leaves;
+  std::deque<std::vector<Tree>> trees;
+  for (uint32_t g = 0; g < groups.Length(); g++) {
+    leaves.insert(leaves.end(), schema.begin(), schema.end());
+    addParts(call, arrayOf(groups.Get(g)), columns, leaves.data() + g * schema.size(), trees);
   }
   const auto packed = parquet_write::encodeChunks(call.context(), leaves, enumOf(call[2], Codec::Zstd, "a codec"));
   Napi::Array chunks = Napi::Array::New(call.env());

@@ -1,138 +1,62 @@
-import * as zlib from 'node:zlib';
-import type { SchemaElement } from 'hyparquet-writer' with { 'resolution-mode': 'import' };
-import { Storage } from '../../../typings/addon';
-import { cast, decode } from '../../column/cast';
-import type { Data } from '../../column/data';
-import { DATETIME_MS, type DType, INT, INT32, INT64, isDecimal, isInteger } from '../../column/dtype';
-import type { Frame } from '../../column/frame';
-import { toValues } from '../../column/to-values';
-import { encodeText } from '../../column/wtf8';
-import { inColumn } from '../../messages';
-import type { Encoder } from '../batch';
+import { type Frame, mapColumns, sliceRows } from '../../column/frame';
+import type { BatchEncoder } from '../even-batches';
 import type { WriteSettings } from '../options';
 import { describeDtypes, DTYPES_KEY, storable } from '../stored-types';
+import { ARROW_SCHEMA_KEY, arrowSchemaOf } from './arrow-schema';
+import { Compression, FILE_METADATA, type FileMetadata } from './format';
+import { writeThrift } from './thrift';
+import { GroupWriter } from './write-group';
+import { type StoredSchema, storedSchema } from './write-schema';
+import { asStored } from './write-types';
 
-type Layout = Omit<SchemaElement, 'name'>;
+const MAGIC = 'PAR1';
+const CODECS = { none: Compression.None, gzip: Compression.Gzip, snappy: Compression.Snappy, zstd: Compression.Zstd };
 
-function integerLayout({ name }: DType): Layout {
-  const [isSigned, bitWidth] = [!name.startsWith('u'), Number(/\d+/.exec(name)?.[0] ?? 64)];
-  // No logical type: the library writes its bit width as an i32 where the format has an i8, and DuckDB refuses that.
+const stored = (frame: Frame): Frame => mapColumns(storable(frame), (data) => asStored(data));
+
+interface OpenFile extends StoredSchema, Pick<FileMetadata, 'keyValues'> {
+  readonly writer: GroupWriter;
+}
+
+function startFile(first: Frame, codec: Compression): OpenFile {
+  if (first.names.length === 0) throw new RangeError('Parquet needs at least one column');
+  const model = stored(sliceRows(first, 0, 0));
+  const { elements, leaves } = storedSchema(model);
+  const keyValues = [
+    { key: DTYPES_KEY, value: describeDtypes(first) },
+    { key: ARROW_SCHEMA_KEY, value: arrowSchemaOf(model) },
+  ];
+  const writer = new GroupWriter(leaves, codec, MAGIC.length);
+  return { elements, leaves, writer, keyValues: keyValues.filter(({ value }) => value !== undefined) };
+}
+
+/** Each batch is a row group. */
+export function parquetEncoder(compression: WriteSettings['compression'] = 'snappy'): BatchEncoder {
+  let file: OpenFile | undefined;
   return {
-    type: bitWidth === 64 ? 'INT64' : 'INT32',
-    converted_type: `${isSigned ? '' : 'U'}INT_${bitWidth}` as 'INT_8',
-  };
-}
-
-function layoutOf(dtype: DType): Layout {
-  const { precision, scale } = dtype;
-  if (isInteger(dtype)) return integerLayout(dtype);
-  switch (dtype.storage) {
-    case Storage.Float32:
-      return { type: 'FLOAT' };
-    case Storage.Float64:
-      return { type: 'DOUBLE' };
-    case Storage.Bool:
-      return { type: 'BOOLEAN' };
-    case Storage.Date:
-      return { type: 'INT32', converted_type: 'DATE', logical_type: { type: 'DATE' } };
-    case Storage.Datetime:
-      return {
-        type: 'INT64',
-        logical_type: {
-          type: 'TIMESTAMP',
-          isAdjustedToUTC: true,
-          unit: scale === 9 ? 'NANOS' : scale === 6 ? 'MICROS' : 'MILLIS',
-        },
-      };
-    case Storage.Timedelta:
-      return { type: 'INT64' };
-    case Storage.Decimal: {
-      const physical: Layout = precision <= 18 ? { type: 'INT64' } : { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 16 };
-      return {
-        ...physical,
-        converted_type: 'DECIMAL',
-        precision,
-        scale,
-        logical_type: { type: 'DECIMAL', precision, scale },
-      };
-    }
-    case Storage.Binary:
-      return { type: 'BYTE_ARRAY' };
-    default:
-      return { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } };
-  }
-}
-
-function physicalValues(data: Data): unknown[] {
-  const { dtype } = data;
-  if (isDecimal(dtype)) return toValues(data).map((text) => text && BigInt((text as string).replace('.', '')));
-  if (dtype.storage === Storage.Date) return toValues(cast(data, INT32));
-  if (dtype.storage === Storage.Datetime)
-    return toValues(cast(dtype.scale === 0 ? cast(data, DATETIME_MS) : data, INT64));
-  if (dtype.kind !== 'string') return toValues(dtype === INT ? cast(data, INT64) : data);
-  // The library's encoder would replace a lone surrogate.
-  return toValues(data).map((text) =>
-    text !== null && /\p{Surrogate}/u.test(text as string) ? encodeText(text as string) : text,
-  );
-}
-
-/** Node has zstd from version 22.15. */
-async function zstd(): Promise<(bytes: Uint8Array) => Uint8Array> {
-  const { zstdCompressSync } = zlib as { zstdCompressSync?: (bytes: Uint8Array) => Uint8Array };
-  if (zstdCompressSync) return (bytes) => zstdCompressSync(bytes);
-  const wasm = require('@bokuweb/zstd-wasm') as typeof import('@bokuweb/zstd-wasm');
-  await (zstdReady ??= wasm.init());
-  return (bytes) => wasm.compress(bytes, 3);
-}
-
-let zstdReady: Promise<void> | undefined;
-
-const CODECS = { none: 'UNCOMPRESSED', gzip: 'GZIP', snappy: 'SNAPPY', zstd: 'ZSTD' } as const;
-
-export async function parquetEncoder(compression: WriteSettings['compression'] = 'snappy'): Promise<Encoder> {
-  const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
-  const compressors = {
-    GZIP: (bytes: Uint8Array) => zlib.gzipSync(bytes),
-    ...(compression === 'zstd' && { ZSTD: await zstd() }),
-  };
-  const writer = new ByteWriter();
-  let file: InstanceType<typeof ParquetWriter> | undefined;
-  // `offset` goes on counting the file's bytes, while `index` starts the buffer over.
-  const drain = (): Uint8Array[] => {
-    const bytes = new Uint8Array(writer.buffer.slice(0, writer.index));
-    writer.index = 0;
-    return [bytes];
-  };
-  const start = (frame: Frame): InstanceType<typeof ParquetWriter> => {
-    if (frame.names.length === 0) throw new RangeError('Parquet needs at least one column');
-    const fields = frame.names.map((name, i): SchemaElement => ({
-      name,
-      repetition_type: 'OPTIONAL',
-      ...layoutOf(frame.columns[i].dtype),
-    }));
-    const schema = [{ name: 'schema', num_children: fields.length }, ...fields];
-    return new ParquetWriter({
-      writer,
-      schema,
-      codec: CODECS[compression],
-      compressors,
-      kvMetadata: [{ key: DTYPES_KEY, value: describeDtypes(frame) }],
-    });
-  };
-  return {
-    write(frame) {
-      file ??= start(frame);
-      const { names, columns } = storable(frame);
-      const columnData = names.map((name, i) => ({
-        name,
-        data: inColumn(name, () => physicalValues(decode(columns[i]))),
-      }));
-      void file.write({ columnData, rowGroupSize: 1 << 17 });
-      return drain();
+    limits: { rows: 1 << 17, bytes: 16 << 20 },
+    write(batches) {
+      const [[first]] = batches;
+      const head = file ? [] : [Buffer.from(MAGIC)];
+      file ??= startFile(first, CODECS[compression]);
+      return first.numRows === 0 ? head : [...head, ...file.writer.write(batches.map((parts) => parts.map(stored)))];
     },
     finish() {
-      void file?.finish();
-      return drain();
+      if (!file) return [];
+      const rowGroups = file.writer.groups;
+      const { version } = require('../../../package.json') as { version: string };
+      const footer = writeThrift(FILE_METADATA, {
+        version: 1,
+        schema: file.elements,
+        numRows: rowGroups.reduce((total, { numRows }) => total + numRows, 0),
+        rowGroups,
+        keyValues: file.keyValues,
+        createdBy: `hashframe version ${version}`,
+        columnOrders: file.leaves.map(() => ({ typeOrder: {} })),
+      } satisfies FileMetadata);
+      const tail = Buffer.from(`size${MAGIC}`);
+      tail.writeUInt32LE(footer.length);
+      return [footer, tail];
     },
   };
 }
