@@ -14,44 +14,91 @@ export const enum CsvProblem {
   CutOff,
   NotUtf8,
 }
+export const enum CsvRemark {
+  BlankRow,
+  ShortRow,
+  JoinedHeader,
+  HeaderAsRow,
+  StrayQuote,
+  RowsInCell,
+  ExcelText,
+}
+
+/** See native/formats/csv/csv.h for each field of these. */
 export interface CsvDialect {
-  delimiter: number;
+  delimiter: Uint8Array;
+  /** 0 for none. */
+  quote: number;
+  doubtQuotes: boolean;
+  backslash: boolean;
+  emptyIsText: boolean;
+  excelText: boolean;
+  comment: Uint8Array;
   skipSpaces: boolean;
   keepBlankRows: boolean;
 }
 
+export interface CsvPlan {
+  dialect: CsvDialect;
+  roles: Uint8Array;
+  types: number[];
+  header: Uint8Array[];
+  rejects: boolean;
+  mostRows: number;
+}
+
 /** Lines count from 0 at the start of the chunk. */
-export interface CsvScan {
-  columns: NewBuffers[];
-  rowLines: Int32Array;
+export interface CsvBadRow {
+  problem: CsvProblem;
+  line: number;
+  cells: number;
+  begin: number;
+  end: number;
+}
+
+export interface CsvTally {
+  count: number;
+  firstLine: number;
+}
+
+interface CsvReport {
   consumed: number;
   lines: number;
-  blankRows: number;
-  shortRows: number;
-  problem: CsvProblem;
-  problemLine: number;
-  problemCells: number;
+  badRows: CsvBadRow[];
+}
+
+export interface CsvScan extends CsvReport {
+  columns: NewBuffers[];
+  fits: number[];
+  rowLines: Int32Array;
+  rowSpans: Int32Array;
+  full: boolean;
+  /** By CsvRemark. */
+  remarks: CsvTally[];
 }
 
 export interface CsvRecord {
   /** The bytes, as Latin-1. */
   cells: string[];
+  /** For each cell, 'q' if it is quoted. */
+  quoted: string;
+  begin: number;
   end: number;
+  line: number;
   lines: number;
+  problem: CsvProblem;
+}
+
+export interface CsvPeek extends CsvReport {
+  rows: CsvRecord[];
 }
 
 declare module './addon' {
   interface Addon {
-    scanCsv(bytes: Uint8Array, dialect: CsvDialect, roles: Uint8Array, final: boolean): CsvScan;
-    peekCsv(
-      bytes: Uint8Array,
-      dialect: CsvDialect,
-      final: boolean,
-      maxRows: number,
-      maxCells: number,
-    ): { rows: CsvRecord[]; problem: CsvProblem };
+    scanCsv(bytes: Uint8Array, plan: CsvPlan, final: boolean): CsvScan;
+    peekCsv(bytes: Uint8Array, dialect: CsvDialect, final: boolean, maxRows: number, maxCells: number): CsvPeek;
     /** Numbers such as 1.234,5 in plain form. Those that only read with a decimal point come out empty. */
     fromDecimalCommas(text: Buffers): NewBuffers;
-    writeCsv(columns: Columns, delimiter: number, guardFormulas: boolean): Uint8Array[];
+    writeCsv(columns: Columns, delimiter: Uint8Array, guardFormulas: boolean): Uint8Array[];
   }
 }

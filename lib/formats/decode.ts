@@ -1,8 +1,9 @@
 // From a text file's bytes to UTF-8 without a byte-order mark.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { encodeText } from '../column/wtf8';
+import { decodeLatin1Bytes, encodeText } from '../column/wtf8';
 import { InputError } from '../errors';
 import type { Reading } from './batch';
+import { withoutFooter } from './footer';
 import { Window } from '../storage/window';
 
 const BLOCK = 1 << 18;
@@ -31,6 +32,28 @@ function encodingOfHead(head: Buffer): string | undefined {
 const WTF8_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
 const COMMON_UTF8 = /[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]/;
 
+/** Stands before text that could not be decoded. It is not UTF-8, so the scanner rejects its row. */
+const SPOILED = Buffer.from([0xff, 0xc0, 0xff]);
+const WTF8_OR_BYTE = new RegExp(`${SPOILED.toString('latin1')}|(${WTF8_CHARACTER.source})|([\\x80-\\xff])`, 'g');
+
+/** A rejected row, without its line end. A byte that is not UTF-8 is kept as \xNN. */
+export function rowText(bytes: Buffer): string {
+  const text = bytes.toString('latin1').replace(/\r?\n$|\r$/, '');
+  const escaped = (run: string): string => Buffer.from(run, 'latin1').toString('hex').replace(/../g, '\\x$&');
+  return decodeLatin1Bytes(
+    text.replace(WTF8_OR_BYTE, (_, character?: string, byte?: string) =>
+      character && isUtf8(Buffer.from(character, 'latin1')) ? character : escaped(character ?? byte ?? ''),
+    ),
+  );
+}
+
+/** `bytes` are those of the text, one for each character, if UTF-8 among them is to count as bad. */
+function spoiled(text: string, bytes: string): Uint8Array {
+  const places = [...text.matchAll(/\ufffd/g), ...bytes.matchAll(new RegExp(COMMON_UTF8, 'g'))].map(({ index }) => index);
+  const cuts = [0, ...places.sort((a, b) => a - b)];
+  return Buffer.concat(cuts.flatMap((from, i) => [SPOILED, encodeText(text.slice(from, cuts[i + 1]))]).slice(1));
+}
+
 /** Western text has its few accented letters apart. Runs of such bytes are another script's code page. */
 function looksWestern(text: string): boolean {
   const high = text.replace(/[^\x80-\xff]/g, '').length;
@@ -58,6 +81,7 @@ async function* transcode(
     const mixed = COMMON_UTF8.exec(bytes)?.index;
     const bad = mixed ?? (unicode ? -1 : text.indexOf('\ufffd'));
     if (bad < 0) return encodeText(text);
+    if (reading.reject) return spoiled(text, bytes);
     const problem = mixed === undefined ? `the text is not ${encoding}` : `the file mixes UTF-8 with ${encoding}`;
     throw new InputError(
       `${problem}; name its encoding with the option encoding`,
@@ -85,7 +109,7 @@ async function* utf8Or1252(
   reading: Reading,
   lineAt: (text: string) => number,
 ): AsyncGenerator<Uint8Array> {
-  for (let block = await window.fill(BLOCK); block.length > 0; block = await window.fill(BLOCK)) {
+  for (let block = await window.fill(1); block.length > 0; block = await window.fill(1)) {
     if (!isAscii(block)) {
       const first = block.findIndex((byte) => byte > 127);
       yield block.subarray(0, first);
@@ -98,7 +122,7 @@ async function* utf8Or1252(
             .replace(WTF8_CHARACTER, '')
             .replace(window.ended && sample.length < BLOCK ? /^$/ : /[\x80-\xff]{1,3}$/, '');
       const count = (bytes: string): number => bytes.replace(/[^\x80-\xff]/g, '').length;
-      if (2 * count(stray) <= count(text) || COMMON_UTF8.test(text)) {
+      if (2 * count(stray) <= count(text) || COMMON_UTF8.test(text) || (reading.reject && !looksWestern(text))) {
         yield* window.rest();
         return;
       }
@@ -109,10 +133,8 @@ async function* utf8Or1252(
           lineAt(''),
         );
       reading.notice('read as Windows-1252, as it is not UTF-8');
-      {
-        yield* transcode(window.rest(), 'windows-1252', reading, lineAt, true);
-        return;
-      }
+      yield* transcode(window.rest(), 'windows-1252', reading, lineAt, true);
+      return;
     }
     yield block;
     window.consume(block.length);
@@ -124,9 +146,9 @@ export class TextWindow extends Window {
   line = 1;
 
   constructor(chunks: AsyncIterable<Uint8Array>, reading: Reading) {
-    super(
-      decode(new Window(chunks), reading, (text) => this.line + lineEnds(this.bytes) + text.split('\n').length - 1),
-    );
+    const { skipFooter } = reading.options;
+    const text = decode(new Window(chunks), reading, (more) => this.line + lineEnds(this.bytes) + more.split('\n').length - 1);
+    super(skipFooter ? withoutFooter(text, skipFooter, reading) : text);
   }
 }
 

@@ -41,7 +41,7 @@ export class Window {
   }
 
   /** For a row that did not end within the bytes. */
-  async fillMore(file: string, line: number): Promise<void> {
+  async fillMore(file: string, line: number | undefined): Promise<void> {
     const { length } = this.bytes;
     if (length >= MAX_ROW_BYTES)
       throw new InputError(`a row is longer than ${MAX_ROW_BYTES >> 20} MiB, which is the limit`, file, line);

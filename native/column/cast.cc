@@ -6,6 +6,7 @@
 #include "column/build.h"
 #include "column/parse.h"
 #include "column/print.h"
+#include "column/quick_parse.h"
 #include "column/read.h"
 #include "column/row_encoder.h"
 #include "spelling/utf8.h"
@@ -68,6 +69,25 @@ bool isWidening(const Type& from, const Type& to) {
   return to.storage == Storage::SafeInt && sizeOf(from.element()) < 8;
 }
 
+// Flags the rows of text that had a common spelling, and are stored.
+void castQuickly(const Column& column, Rows rows, const Type& type, void* values, uint8_t* stored) {
+  if (column.type.storage != Storage::String) return;
+  withQuickReader(type, [&](auto read) {
+    const uint8_t* limit = column.as<uint8_t>() + column.bytes;
+    for (size_t i = 0; i < rows.count; i++) {
+      const size_t row = rows.begin + i;
+      uint64_t word = 0;
+      if (!column.isValid(row) || read(column.span(row), limit, word) == 0) continue;
+      stored[i] = 1;
+      if (type.storage == Storage::Date) {
+        static_cast<uint32_t*>(values)[row] = static_cast<uint32_t>(word);
+      } else {
+        static_cast<uint64_t*>(values)[row] = word;
+      }
+    }
+  });
+}
+
 Cast castToFixed(const Context& context, const Column& column, const Type& type) {
   NewColumn result{
       context.allocate(type.element(), type.elementsFor(column.length)), {}, allocateBitmap(context, column.length)};
@@ -84,8 +104,10 @@ Cast castToFixed(const Context& context, const Column& column, const Type& type)
         for (size_t i = 0; i < rows.count; i++) storeWord(type, result.values.data, rows.begin + i, words[i]);
         any = readMissing(column, rows, missing);
       } else {
+        uint8_t stored[kBatch] = {};
+        castQuickly(column, rows, type, result.values.data, stored);
         for (size_t i = 0; i < rows.count; i++) {
-          const Outcome outcome = castRow(column, rows.begin + i, type, result.values.data);
+          const Outcome outcome = stored[i] != 0 ? Outcome::Stored : castRow(column, rows.begin + i, type, result.values.data);
           if (outcome == Outcome::Failed) failed.note(rows.begin + i);
           missing[i] = static_cast<uint8_t>(outcome != Outcome::Stored);
           any = any || missing[i] != 0;

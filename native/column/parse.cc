@@ -4,6 +4,7 @@
 #include <cfloat>
 #include <cmath>
 
+#include "column/quick_parse.h"
 #include "platform/threads.h"
 #include "spelling/durations.h"
 #include "spelling/numbers.h"
@@ -86,6 +87,13 @@ uint32_t fitsOf(std::string_view text) {
   return parseBool(text) ? uint32_t{kFitsBool} : 0;
 }
 
+uint32_t quickFits(Span cell, const uint8_t* limit, uint32_t sofar) {
+  uint64_t word = 0;
+  int64_t millis = 0;
+  if ((sofar & kFitsInt64) != 0) return quickInteger(cell, limit, word);
+  return (sofar & kFitsFloat) != 0 ? quickFloat(cell, limit, word) : quickTime(cell, millis);
+}
+
 }  // namespace
 
 ParsedTimes parseTimes(const Context& context, const Column& text) {
@@ -113,7 +121,9 @@ std::optional<Value> parseAs(std::string_view text, const Type& type) {
   switch (type.storage) {
     case Storage::Float32:
     case Storage::Float64: return parseFloat(text, type.storage == Storage::Float32);
-    case Storage::Bool: return text == "0" || text == "1" ? parseInteger(text) : parseBool(text);
+    case Storage::Bool:
+      if (text == "t" || text == "T" || text == "f" || text == "F") return Value{Tag::Bool, static_cast<uint64_t>(text == "t" || text == "T")};
+      return text == "0" || text == "1" ? parseInteger(text) : parseBool(text);
     case Storage::Date:
     case Storage::Datetime: {
       const std::optional<ParsedTime> time = parseTime(text);
@@ -127,12 +137,24 @@ std::optional<Value> parseAs(std::string_view text, const Type& type) {
   }
 }
 
+uint32_t inferWord(std::string_view text, const Type& type, uint64_t& word) {
+  const uint32_t fits = fitsOf(text);
+  uint32_t needed = type.isFloat() ? kFitsFloat : kFitsInt64;
+  if (type.storage == Storage::Date || type.storage == Storage::Datetime)
+    needed = type.storage == Storage::Date ? uint32_t{kFitsDate} : kFitsMillis | kFitsMicros | kFitsNanos;
+  const std::optional<Value> value = (fits & needed) != 0 ? parseAs(text, type) : std::nullopt;
+  return value && toWord(*value, type, word) ? fits : 0;
+}
+
 uint32_t inferFits(const Settings& settings, const Column& text) {
   std::atomic<uint32_t> shared{kFitsAll};
   forChunks(settings, text.length, [&](Rows rows, size_t) {
     uint32_t fits = shared;
     for (size_t row = rows.begin; row < rows.end() && fits != 0; row++) {
-      if (text.isValid(row)) fits &= fitsOf(text.span(row).text());
+      if (!text.isValid(row)) continue;
+      const Span cell = text.span(row);
+      const uint32_t quick = quickFits(cell, text.as<uint8_t>() + text.bytes, fits);
+      fits &= quick != 0 ? quick : fitsOf(cell.text());
     }
     shared &= fits;
   });

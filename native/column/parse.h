@@ -37,4 +37,7 @@ enum Fit : uint32_t {
 // The fits that every present row has.
 uint32_t inferFits(const Settings& settings, const Column& text);
 
+// The fits of one cell, and its word in a number or time type. 0 if it would not be inferred as that type.
+uint32_t inferWord(std::string_view text, const Type& type, uint64_t& word);
+
 }  // namespace hashframe

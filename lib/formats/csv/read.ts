@@ -1,60 +1,126 @@
-import { CsvProblem, CsvRole } from '../../../typings/csv';
+import { type CsvBadRow, type CsvPlan, CsvRole, type CsvScan, type CsvTally } from '../../../typings/csv';
 import { plain } from '../../column/data';
-import { STRING } from '../../column/dtype';
+import { type DType, STRING } from '../../column/dtype';
 import { handOver } from '../../column/lending';
-import { count } from '../../messages';
 import { addon } from '../../runtime/addon';
 import type { Batch, Reading } from '../batch';
-import type { TextWindow } from '../decode';
+import { rowText, type TextWindow } from '../decode';
 import { BATCH_BYTES, BATCH_ROWS } from '../limits';
-import { readHeader } from './header';
-import { csvError } from './problems';
+import { type Header, readHeader } from './header';
+import { csvError, csvNotice, csvReason } from './problems';
+
+/** What a cell takes beside its text: its place while it is scanned, and then an offset or a value. */
+const CELL_BYTES = 16;
+const TOTALS = /^[",;\t| ]*((grand )?totals?|gesamt|summe)\b/i;
 
 /** With one column an empty line is a missing cell, but not at the end of the file. So those wait for what follows. */
 function withoutEmptyTail(bytes: Buffer): Buffer {
   return bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 10 && byte !== 13) + 1);
 }
 
-export async function* readCsv(window: TextWindow, reading: Reading, _likely: (name: string) => unknown): AsyncGenerator<Batch> {
+/** DOS programs end a file with Ctrl-Z. */
+const withoutEndMark = (bytes: Buffer): Buffer =>
+  bytes.at(-1) === 0x1a && (bytes.at(-2) ?? 10) === 10 ? bytes.subarray(0, -1) : bytes;
+
+function planOf({ names, spare, dialect, written }: Header, wanted: ReadonlySet<string>, reading: Reading): CsvPlan {
+  const roles = new Uint8Array(names.length + spare).fill(CsvRole.MustBeEmpty);
+  names.forEach((name, i) => (roles[i] = wanted.has(name) ? CsvRole.Keep : CsvRole.Skip));
+  const mostRows = Math.ceil(Math.min(reading.batchBytes, 16 * BATCH_BYTES) / (CELL_BYTES * roles.length));
+  return { dialect, roles, types: [], header: written, rejects: reading.reject !== undefined, mostRows };
+}
+
+/** Gathers what the scans of one pass remark on. */
+class Remarks {
+  readonly #tallies: (CsvTally | undefined)[] = [];
+  #lastRow = '';
+
+  add({ remarks, consumed, rowLines }: CsvScan, bytes: Buffer, line: number): void {
+    remarks.forEach(({ count, firstLine }, i) => {
+      if (count > 0) (this.#tallies[i] ??= { count: 0, firstLine: line + firstLine }).count += count;
+    });
+    if (rowLines.length === 0) return;
+    const tail = bytes.toString('latin1', Math.max(0, consumed - 1024), consumed).trimEnd();
+    this.#lastRow = tail.slice(tail.lastIndexOf('\n') + 1);
+  }
+
+  addBlankLines(text: string, afterRow: boolean): void {
+    const count = (text.match(/\r\n?|\n/g)?.length ?? 0) - Number(afterRow);
+    if (count > 0) (this.#tallies[0] ??= { count: 0, firstLine: 0 }).count += count;
+  }
+
+  tell(reading: Reading, ended: boolean): void {
+    this.#tallies.forEach((tally, remark) => tally && reading.notice(csvNotice(remark, tally)));
+    if (ended && reading.options.skipFooter === undefined && TOTALS.test(this.#lastRow))
+      reading.notice('kept the last row, which may be a total; if it is, count it in the option skipFooter');
+  }
+}
+
+/** `likely` gives the dtype that a column may be converted to while it is scanned. */
+export async function* readCsv(
+  window: TextWindow,
+  reading: Reading,
+  likely: (name: string) => DType | undefined,
+): AsyncGenerator<Batch> {
   const header = await readHeader(window, reading);
   const wanted = new Set(reading.pick(header.names));
   const names = header.names.filter((name) => wanted.has(name));
-  const roles = new Uint8Array(header.names.length + header.spare).fill(CsvRole.MustBeEmpty);
-  header.names.forEach((name, i) => (roles[i] = wanted.has(name) ? CsvRole.Keep : CsvRole.Skip));
-  const delimiter = String.fromCharCode(header.dialect.delimiter);
-  let [batches, blankRows, shortRows] = [0, 0, 0];
-  for (let final = false, size = BATCH_BYTES / 8; !final;) {
-    const all = reading.schemaOnly ? Buffer.alloc(0) : (await window.fill(size)).subarray(0, size);
-    final = (window.ended && window.bytes.length <= size) || reading.schemaOnly;
-    const bytes = roles.length === 1 && !header.dialect.keepBlankRows ? withoutEmptyTail(all) : all;
-    const scan = addon.scanCsv(bytes, header.dialect, roles, final);
+  const plan = planOf(header, wanted, reading);
+  const { delimiter } = header;
+  const remarks = new Remarks();
+  const mostBytes = Math.ceil(Math.min(BATCH_BYTES, reading.batchBytes / 2));
+  const { mostRows = Infinity, schemaOnly } = reading;
+  let [batches, rows] = [0, 0];
+  for (let done = false, size = Math.ceil(mostBytes / 8); !done; ) {
+    const filled = schemaOnly ? Buffer.alloc(0) : (await window.fill(size)).subarray(0, size);
+    const final = (window.ended && window.bytes.length <= size) || schemaOnly;
+    const all = final ? withoutEndMark(filled) : filled;
+    const bytes = plan.roles.length === 1 && !plan.dialect.keepBlankRows ? withoutEmptyTail(all) : all;
+    const dtypes = names.map((name) => likely(name) ?? STRING);
+    const scan = addon.scanCsv(
+      bytes,
+      { ...plan, types: dtypes.map(({ code }) => code), mostRows: Math.min(plan.mostRows, mostRows - rows) },
+      final,
+    );
     const { line } = window;
-    if (scan.problem !== CsvProblem.None)
-      throw csvError(scan.problem, reading.name, line + scan.problemLine, scan.problemCells, header.names.length);
+    const { rowLines, rowSpans, fits } = scan;
+    const numRows = rowLines.length;
+    const refuse = ({ problem, cells, begin, end, line: at }: CsvBadRow): void => {
+      const columns = header.names.length;
+      if (reading.reject)
+        return reading.reject({ line: line + at, reason: csvReason(problem, cells, columns), text: rowText(bytes.subarray(begin, end)) });
+      const place = rows + numRows < 20 && end < bytes.length ? 'first' : final && end >= withoutEmptyTail(bytes).length ? 'last' : undefined;
+      const text = bytes.toString('latin1', begin, Math.min(end + 1, begin + 4096));
+      if (rows + numRows < mostRows) throw csvError(problem, reading.name, line + at, { cells, columns, text, place });
+    };
+    scan.badRows.forEach(refuse);
+    remarks.add(scan, bytes, line);
+    rows += numRows;
+    const ended = final && !scan.full;
+    done = ended || rows >= mostRows;
+    if (ended) remarks.addBlankLines(all.toString('latin1', bytes.length), bytes.length > 0);
+    if (done) remarks.tell(reading, ended);
+    // The window moves on while a batch may still wait to be typed.
+    const copy = Buffer.from(bytes.subarray(0, plan.rejects ? scan.consumed : 0));
     window.consume(scan.consumed);
     window.line += scan.lines;
-    blankRows +=
-      scan.blankRows +
-      (final
-        ? (all
-            .toString('latin1', bytes.length)
-            .match(/\r\n?|\n/g)
-            ?.slice(bytes.length > 0 ? 1 : 0).length ?? 0)
-        : 0);
-    shortRows += scan.shortRows;
-    const numRows = scan.rowLines.length;
-    if (numRows > 0 || (final && batches === 0)) {
+    if (numRows > 0 || scan.badRows.length > 0 || (done && batches === 0)) {
       batches++;
-      const columns = scan.columns.map((buffers) => plain(STRING, numRows, buffers));
-      yield { frame: handOver({ names, columns, numRows }), lineOf: (row) => line + scan.rowLines[row], delimiter };
+      const columns = scan.columns.map((buffers, i) => plain(fits[i] ? dtypes[i] : STRING, numRows, buffers));
+      yield {
+        frame: handOver({ names, columns, numRows }),
+        lineOf: (row) => line + rowLines[row],
+        textOf: (row) => rowText(copy.subarray(rowSpans[2 * row], rowSpans[2 * row + 1])),
+        fits,
+        delimiter,
+      };
     }
     if (scan.consumed > 0) {
-      size = Math.min(BATCH_BYTES, Math.ceil((BATCH_ROWS * scan.consumed) / numRows));
-    } else if (!final) {
-      await window.fillMore(reading.name, line);
-      size = window.bytes.length;
+      // A little under the cap, which would waste the work of all threads but the one that meets it.
+      const aim = Math.min(BATCH_ROWS, 0.85 * plan.mostRows);
+      size = Math.min(mostBytes, Math.max(4096, Math.ceil((aim * scan.consumed) / numRows)));
+    } else if (!done) {
+      if (size >= window.bytes.length) await window.fillMore(reading.name, line);
+      size *= 2;
     }
   }
-  if (blankRows > 0) reading.notice(`skipped ${count(blankRows, 'blank row')}`);
-  if (shortRows > 0) reading.notice(`${count(shortRows, 'row')} had too few cells; the rest are missing`);
 }

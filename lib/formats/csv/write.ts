@@ -6,7 +6,7 @@ import type { Encoder } from '../batch';
 import { base64Column, printedCells } from '../cell-text';
 
 export function csvEncoder(delimiter: string, escapeFormulas: boolean, bom = false): Encoder {
-  const code = delimiter.charCodeAt(0);
+  const between = Buffer.from(delimiter);
   let started = false;
   return {
     write(frame) {
@@ -15,7 +15,7 @@ export function csvEncoder(delimiter: string, escapeFormulas: boolean, bom = fal
         ? []
         : addon.writeCsv(
             frame.names.map((name) => buffersOf(fromValues([name]))),
-            code,
+            between,
             escapeFormulas,
           );
       if (bom && !started) header.unshift(Uint8Array.of(0xef, 0xbb, 0xbf));
@@ -23,7 +23,7 @@ export function csvEncoder(delimiter: string, escapeFormulas: boolean, bom = fal
       const text = mapColumns(frame, (data) =>
         data.dtype.kind === 'any' ? printedCells(data, true) : base64Column(data),
       );
-      return [...header, ...addon.writeCsv(text.columns.map(buffersOf), code, escapeFormulas)];
+      return [...header, ...addon.writeCsv(text.columns.map(buffersOf), between, escapeFormulas)];
     },
     finish: () => [],
   };

@@ -1,4 +1,4 @@
-#include "formats/csv/csv.h"
+#include "formats/csv/lines.h"
 #include "formats/row_text.h"
 #include "platform/simd.h"
 
@@ -26,21 +26,31 @@ bool startsFormula(Span cell) {
   return cell.size > 0 && std::string_view("=+-@\t\r").find(cell.text()[0]) != std::string_view::npos;
 }
 
+// Whether a reader would find a delimiter of several bytes within the cell, or too early after it.
+bool breaksLongDelimiter(Span cell, const std::string& delimiter) {
+  return cell.text().find_first_of("\"\n\r") != std::string_view::npos ||
+         (std::string(cell.text()) + delimiter).find(delimiter) < cell.size;
+}
+
 class CsvCells final : public CellFormat {
  public:
-  CsvCells(const Settings& settings, const Column& column, uint8_t delimiter, bool guardFormulas)
+  CsvCells(const Settings& settings, const Column& column, const std::string& delimiter, bool guardFormulas)
       : CellFormat(settings, column, Span::empty()),
-        delimiter_(delimiter),
+        whole_(delimiter),
+        delimiter_(static_cast<uint8_t>(delimiter[0])),
         guard_(guardFormulas && column.valueType().hasOffsets()) {}
 
   void read(Rows rows, Span* cells) override {
     const uint8_t* missing = print(rows, cells);
     const bool special = anySpecial(cells, rows.count);
-    // Quotes tell the empty string from a missing cell, and keep a reader from taking spaces for a blank.
-    const auto needsQuotes = [=, guard = guard_, delimiter = delimiter_, level = settings().simd](size_t i) {
+    // Quotes tell the empty string from a missing cell, and keep a reader from taking spaces for a blank
+    // or U+FEFF for a byte-order mark.
+    const auto needsQuotes = [=, guard = guard_, delimiter = delimiter_, &whole = whole_, level = settings().simd](size_t i) {
       const Span cell = cells[i];
       if (cell.size == 0) return missing == nullptr || missing[i] == 0;
-      return cell.data[0] == ' ' || (guard && startsFormula(cell)) || (special && hasSpecial(level, cell, delimiter));
+      if (cell.data[0] == ' ' || (cell.data[0] == 0xEF && cell.text().substr(0, 3) == kByteOrderMark)) return true;
+      if (guard && startsFormula(cell)) return true;
+      return special && hasSpecial(level, cell, delimiter) && (whole.size() == 1 || breaksLongDelimiter(cell, whole));
     };
     rewrite(cells, rows.count, 2, needsQuotes, [this](uint8_t* to, Span cell) { return quote(to, cell); });
   }
@@ -71,14 +81,16 @@ class CsvCells final : public CellFormat {
     return to;
   }
 
-  uint8_t delimiter_;
+  const std::string& whole_;
+  uint8_t delimiter_;  // its first byte
   bool guard_;
 };
 
 }  // namespace
 
-std::vector<Block> writeCsv(const Context& context, const Columns& columns, uint8_t delimiter, bool guardFormulas) {
-  std::vector<std::string> joints(columns.size() + 1, std::string(1, static_cast<char>(delimiter)));
+std::vector<Block> writeCsv(const Context& context, const Columns& columns, const std::string& delimiter, bool guardFormulas) {
+  require(!delimiter.empty(), "the delimiter cannot be empty");
+  std::vector<std::string> joints(columns.size() + 1, delimiter);
   joints.front() = "";
   joints.back() = "\n";
   const auto makeFormat = [&](size_t c) {
