@@ -5,13 +5,12 @@ import { dropColumns, type Frame, frameBytes, mapColumns, selectColumns, sliceRo
 import { discardFrame, handOver } from '../column/lending';
 import { InputError } from '../errors';
 import { openSource, type Source } from '../storage/source';
-import { Window } from '../storage/window';
 import { concatFrames } from '../table/concat';
 import { type Batch, EmptyFile, firstRows, type MayMatch, type Reading, type Reject } from './batch';
 import { readCsv } from './csv/read';
 import { asInputErrors } from './damaged';
 import { TextWindow } from './decode';
-import { detectFormat, isArrowFile } from './detect';
+import { detectFormat } from './detect';
 import { FileBytes } from './file-bytes';
 import { readJson } from './json/read';
 import { BATCH_BYTES } from './limits';
@@ -130,19 +129,9 @@ export class FileInput {
       yield* readParquet(await bytes.randomAccess(), reading);
       return;
     }
-    const arrow = require('./arrow/read') as typeof import('./arrow/read');
-    if (isArrowFile(bytes.head)) {
-      yield* arrow.readArrowFile(await bytes.randomAccess(), reading);
-      return;
-    }
-    if (bytes.head.toString('hex', 0, 4) !== 'ffffffff')
-      throw new InputError('the file does not start as Arrow IPC does', this.name);
-    const window = new Window(bytes.chunks(last));
-    try {
-      yield* arrow.readArrowStream(window, reading);
-    } finally {
-      await window.close();
-    }
+    const { readArrow } = require('./arrow/read') as typeof import('./arrow/read');
+    const { head, seekable } = bytes;
+    yield* readArrow({ head, seekable, randomAccess: () => bytes.randomAccess(), chunks: () => bytes.chunks(last) }, reading);
   }
 
   async *#text(reading: Reading, last: boolean, purpose: Purpose): AsyncGenerator<Batch> {
@@ -178,7 +167,6 @@ export class FileInput {
     let left = this.shared.mostRows ?? Infinity;
     let last: Batch | undefined;
     for await (const found of batches) {
-      if (format === 'arrow') reading.pick(found.frame.names);
       const batch = firstRows(typing.prepare(typing.rejects ? { ...found, rejects } : found), left);
       rejects = [];
       left -= batch.frame.numRows;

@@ -20,11 +20,10 @@ import { timeZone } from '../time/zone';
 /** Those that are both read and written. */
 export const FORMATS = ['csv', 'tsv', 'jsonl', 'json', 'parquet', 'arrow'] as const;
 export const INPUT_FORMATS = [...FORMATS, 'xlsx'] as const;
-export const OUTPUT_FORMATS = [...FORMATS, 'table'] as const;
 export const COMPRESSIONS = ['none', 'gzip', 'snappy', 'zstd'] as const;
 
-/** 'xlsx' is only read, and 'table' only written. */
-export type Format = (typeof INPUT_FORMATS | typeof OUTPUT_FORMATS)[number];
+/** 'xlsx' is only read. */
+export type Format = (typeof INPUT_FORMATS)[number];
 
 /** A path, a folder, a glob or a list of them; bytes; or a Node or web stream. */
 export type ReadSource =
@@ -169,7 +168,7 @@ export const READ_OPTIONS = {
 };
 
 export const WRITE_OPTIONS = {
-  format: oneOf(OUTPUT_FORMATS),
+  format: oneOf(FORMATS),
   compression: oneOf(COMPRESSIONS),
   delimiter,
   escapeFormulas: boolean,
