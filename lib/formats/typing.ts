@@ -15,7 +15,7 @@ import { Inference } from './csv/inference';
 import { withNulls } from './json/columns';
 import { JsonEvidence } from './json/evidence';
 import { MAX_COLUMNS } from './limits';
-import { resolveNames, spelledAs } from './names';
+import { hasName, resolveNames, spelledAs } from './names';
 import { type Choice, type Refuse, TypedColumn } from './typed-column';
 
 /** What the batches so far have shown of one column. */
@@ -87,7 +87,7 @@ export class Typing {
   #declareTypes(names: readonly string[]): void {
     for (const [wanted, target] of this.reading.options.types ?? []) {
       const name = spelledAs(names, wanted, this.reading.name);
-      if (names.includes(name)) this.declare(name, target);
+      if (hasName(names, name)) this.declare(name, target);
     }
   }
 

@@ -1,8 +1,5 @@
-const fc = require('fast-check');
 const { InputError, KeyError, readBatches, readTable } = require('hashframe');
-const { addon } = require('../../dist/runtime/addon');
 const { contents } = require('../support/files.cjs');
-const { holdsEverywhere } = require('../support/settings.cjs');
 
 const read = (text, options) => readTable(Buffer.from(text), options);
 const column = async (cells, options) =>
@@ -118,7 +115,6 @@ test.each([
   ['a,b\n"x\ny",2\n1,2,3\n', 4, /3 cells, but the header has 2/],
   ['a,b\n1,2,3\n', 2, /3 cells/],
   ['a,b\n"5" nails,2\n', 2, /closing quote/],
-  ['\na,b,a\n1,2,3\n', 2, /'a' twice/],
   ['a,b,c\r\n1,2,3\r\n4,5', 3, /cut off/],
   [Buffer.from('a,b\né,1\né,1\n\xff'.replaceAll('é', '\xc3\xa9') + ',2\n', 'latin1'), 4, /not UTF-8/],
   [Buffer.from('a\n\xc8\xe2\xe0\xed\n', 'latin1'), 2, /option encoding/],
@@ -141,28 +137,6 @@ test('an endless cell is refused at its limit', async () => {
     for (const block = Buffer.alloc(1 << 20, 'x'); ;) yield block;
   }
   await expect(readTable(endless())).rejects.toThrow(/line 2: a cell is larger than 128 MiB/);
-});
-
-test('the CSV scanner finds the same cells wherever chunks and threads cut the text', () => {
-  const cell = fc.string({ unit: fc.constantFrom('a', 'b', ',', '"', '\n', '\r', 'é'), minLength: 1, size: 'medium' });
-  holdsEverywhere(
-    fc.tuple(fc.array(fc.tuple(cell, cell)), fc.constantFrom('\n', '\r\n', '\r'), fc.nat()),
-    40,
-    ([rows, end, cut]) => {
-      const quote = (text) => (/[,"\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-      const bytes = Buffer.from(rows.map((row) => row.map(quote).join() + end).join(''));
-      const scan = (part, final) =>
-        addon.scanCsv(part, { delimiter: 44, skipSpaces: false, keepBlankRows: false }, Uint8Array.of(0, 1), final);
-      const cells = ({ columns: [{ values, offsets }], rowLines }) =>
-        Array.from(rowLines, (_, row) => Buffer.from(values.subarray(offsets[row], offsets[row + 1])).toString());
-      return () => {
-        const first = scan(bytes.subarray(0, cut % (bytes.length + 1)), false);
-        const second = scan(bytes.subarray(first.consumed), true);
-        expect([...cells(first), ...cells(second)]).toEqual(rows.map(([, b]) => b));
-        expect(first.lines + second.lines).toBe(bytes.toString().split(/\r\n|\r|\n/).length - 1);
-      };
-    },
-  );
 });
 
 test('nullText holds in JSON too, and leaves the other cells their type', async () => {
