@@ -10,6 +10,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 set(HASHFRAME_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+option(HASHFRAME_COVERAGE "Count the lines that run, for gcov" OFF)
 option(HASHFRAME_FUZZ "Build the programs in test/native, with clang" OFF)
 
 function(native_inputs variable)
@@ -35,6 +36,9 @@ if(HASHFRAME_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "")
   add_compile_options(-O1 -g1 -fsanitize=${HASHFRAME_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${HASHFRAME_SANITIZE})
+endif()
+if(HASHFRAME_COVERAGE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-Og --coverage")
 endif()
 
 add_library(codec_libraries STATIC ${CODEC_SOURCES})

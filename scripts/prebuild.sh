@@ -9,7 +9,9 @@ NEWEST_GLIBC=2.34 # AWS Lambda's
 
 for arch in ${@:-arm64 x64}; do
   triple=${TRIPLES[$arch]}
-  CC=$triple-gcc CXX=$triple-g++ AR=$triple-ar \
+  # By its usual name, the host's compiler finds what it has already put in a ccache.
+  [[ $(g++ -dumpmachine) == "$triple" ]] && prefix='' || prefix=$triple-
+  CC=${prefix}gcc CXX=${prefix}g++ AR=$triple-ar \
     npx prebuildify --napi --tag-libc --arch "$arch" --strip --strip-bin "$triple-strip" --quiet
 
   needed=$(readelf --version-info --wide prebuilds/linux-"$arch"/*.node | grep -oP 'Name: \K\S+' | sort -uV)

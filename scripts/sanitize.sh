@@ -9,7 +9,7 @@ case ${1:-} in
 address)
   sanitizers=address,undefined
   preload="$(runtime libasan.so) $(runtime libstdc++.so)"
-  tests=(test/ops test/column test/vectors test/indexes test/formats/text test/runtime/safety)
+  tests=(test/ops test/column test/vectors test/indexes test/formats test/table/nested test/runtime/safety)
   ;;
 thread)
   sanitizers=thread

@@ -22,7 +22,8 @@ tarball)
   ;;
 git)
   cd "$scratch/app"
-  JOBS=max npm install --silent "git+file://$root"
+  npm install --foreground-scripts "git+file://$root" >"$scratch/log" 2>&1 || { cat "$scratch/log" && exit 1; }
+  (($(grep -c 'hashframe: compiling' "$scratch/log") == 1))
   ;;
 *) echo 'usage: test-package.sh tarball|git' >&2 && exit 2 ;;
 esac
@@ -33,6 +34,9 @@ for node in "${nodes[@]}"; do
   "$node" by-import.mjs "$data"
   lines=$("$node" node_modules/.bin/hashframe join "$data/zipcodes.csv" "$data/airports.csv" --on city,state --quiet | wc -l)
   ((lines == 20201))
+  "$node" node_modules/.bin/hashframe dedupe "$data/airports.csv" --compression zstd --quiet -o airports.parquet
+  lines=$("$node" node_modules/.bin/hashframe dedupe airports.parquet --quiet | wc -l)
+  ((lines == 3377))
   echo "$1 works on Node $("$node" --version) by require, by import and as a command"
 done
 "$root/node_modules/.bin/tsc" --noEmit --strict --module node20 --typeRoots "$root/node_modules/@types" --types node types.mts
