@@ -27,7 +27,7 @@ function replaceObjects(result: Sent, replacer: () => (cell: object) => unknown)
 export function withTickets(result: Sent, args: readonly Sent[]): Sent {
   return replaceObjects(result, () => {
     const places = new Map(cellsOf(args).map((cell, place) => [cell, place]));
-    return (cell): Ticket => (places.has(cell) ? [places.get(cell) as number] : [undefined, cell]);
+    return (cell): Ticket => (places.has(cell) ? [places.get(cell) ?? 0] : [undefined, cell]);
   });
 }
 

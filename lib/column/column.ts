@@ -2,6 +2,7 @@ import { inspect, types } from 'node:util';
 import type { TypedArray } from '../../typings/addon';
 import { boolean, isArray, oneOf, readOptions, wrongType } from '../arguments';
 import { count } from '../messages';
+import { refuseOptions } from '../runtime/no-options';
 import { type ArrowVector, isArrowVector } from './arrow-types';
 import { cast, castValues, categorize, makeCategories, sameCategories, type Target } from './cast';
 import { type Categories, countMissing, type Data, fromTypedArray, isCategory } from './data';
@@ -25,6 +26,10 @@ export interface CategoricalOptions {
 
 /** A column that stores a small code for each row, and each distinct value once. */
 export class CategoricalDtype {
+  static {
+    refuseOptions(this);
+  }
+
   /** Null until they are found in the data. */
   readonly categories: Column | null;
   readonly ordered: boolean;
@@ -57,6 +62,10 @@ export class CategoricalDtype {
 
 /** An immutable run of values of one dtype, in Arrow's layout. */
 export class Column {
+  static {
+    refuseOptions(this);
+  }
+
   readonly length: number;
   /** @internal */
   readonly data: Data;

@@ -3,9 +3,10 @@ import { entriesOf, isObject, wrongType } from '../arguments';
 import { KeyError } from '../errors';
 import { count, inColumn, show, showSome, suggest } from '../messages';
 import { addon } from '../runtime/addon';
-import { type ArrowTable, isArrowTable } from './arrow-types';
+import { type ArrowTable, type ArrowVector, isArrowTable } from './arrow-types';
 import { type ColumnLike, isColumnLike, toData } from './column';
 import { buffersOf, type Data, like, sizeOf, spelledOutSize } from './data';
+import { fromArrow } from './from-arrow';
 import { slice, takeAll } from './take';
 
 export interface Frame {
@@ -56,9 +57,14 @@ export function toFrame(table: unknown): Frame {
       table,
     );
   }
-  const entries: [string, unknown][] = isArrowTable(table)
-    ? table.schema.fields.map(({ name }, i) => [name, table.getChildAt(i)])
-    : entriesOf(table, 'a table');
+  if (isArrowTable(table)) {
+    const { fields } = table.schema;
+    return makeFrame(
+      fields.map(({ name }) => name),
+      fields.map((field, i) => inColumn(field.name, () => fromArrow(table.getChildAt(i) as ArrowVector, field))),
+    );
+  }
+  const entries = entriesOf(table, 'a table');
   return makeFrame(
     entries.map(([name]) => name),
     entries.map(([name, values]) => inColumn(name, () => toData(values))),

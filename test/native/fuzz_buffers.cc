@@ -63,7 +63,7 @@ void runKernel(Harness& run) {
       break;
     case 7: cast(context, keys[0], anyType(run)); break;
     case 8: concat(context, keys); break;
-    case 9: writeCsv(context, keys, ',', run.flip()); break;
+    case 9: writeCsv(context, keys, ",", run.flip()); break;
     case 10: writeJson(context, keys, flags, std::vector<std::string>(keys.size() + 1, ",")); break;
     default: {
       if (run.flip()) {

@@ -228,7 +228,7 @@ export const FILE_METADATA: Layout = {
   2: ['schema', [SCHEMA_ELEMENT], true],
   3: ['numRows', 'i64', true],
   4: ['rowGroups', [ROW_GROUP], true],
-  5: ['keyValues', [{ 1: ['key', 'text', true], 2: ['value', 'text'] }]],
+  5: ['keyValues', [{ 1: ['key', 'text'], 2: ['value', 'text'] }]],
   6: ['createdBy', 'text'],
   7: ['columnOrders', [{ 1: ['typeOrder', EMPTY] }]],
   8: ['encryption', EMPTY],

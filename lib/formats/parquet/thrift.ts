@@ -39,6 +39,8 @@ const isList = (type: FieldType): type is readonly [FieldType] => Array.isArray(
 const wireOf = (type: FieldType): Wire =>
   typeof type === 'string' ? WIRES[type] : isList(type) ? Wire.List : Wire.Struct;
 const isInteger = (wire: Wire): boolean => wire >= Wire.I8 && wire <= Wire.I64;
+const fits = (wire: Wire, type: FieldType): boolean =>
+  wireOf(type) === (wire === Wire.False ? Wire.True : wire) || (isInteger(wire) && isInteger(wireOf(type)));
 const MAX_DEPTH = 32;
 
 /** The bytes end within the struct. */
@@ -90,9 +92,7 @@ export class ThriftReader {
   }
 
   #value(wire: Wire, type: FieldType | undefined, depth: number): unknown {
-    const wanted = type === undefined ? wire : wireOf(type);
-    if (wanted !== (wire === Wire.False && type ? Wire.True : wire) && !(isInteger(wanted) && isInteger(wire)))
-      throw new Error('a field has the wrong type');
+    if (type && !fits(wire, type)) throw new Error('a list has items of the wrong type');
     if (depth > MAX_DEPTH) throw new Error('it is nested too deeply');
     if (isInteger(wire)) return wire === Wire.I8 ? (this.#byte() << 24) >> 24 : this.#integer();
     switch (wire) {
@@ -128,7 +128,8 @@ export class ThriftReader {
     const fields: Record<string, unknown> = {};
     for (let id = 0, head = this.#byte(); head !== 0; head = this.#byte()) {
       id = head >> 4 === 0 ? this.#integer() : id + (head >> 4);
-      const field = layout?.[id];
+      // As in Thrift itself, a field of another type is passed over.
+      const field = layout?.[id] && fits(head & 15, layout[id][1]) ? layout[id] : undefined;
       const value = this.#value(head & 15, field?.[1], depth);
       if (field) fields[field[0]] = value;
     }

@@ -1,0 +1,170 @@
+// Decodes column chunks a few pages at a time, so that memory follows the batch and not the row group.
+import { Encoding } from '../../../../typings/parquet';
+import type { DecodedRun, Leaf, Run } from '../../../../typings/parquet-read';
+import { buffersOf, type Data, fromArray, plain } from '../../../column/data';
+import { distinctEntries, hiddenCodes } from '../../../column/dictionary';
+import { InputError } from '../../../errors';
+import { count, show } from '../../../messages';
+import { addon, free } from '../../../runtime/addon';
+import { EntryQueue } from './entries';
+import { inflate, needsZlib, type PageReader, type StoredPage } from './pages';
+import type { LeafField } from './schema';
+
+/** Keeps the text of a run within 32-bit offsets. */
+const MOST_RUN_BYTES = 256 << 20;
+
+export class TimesDoNotFit extends InputError {}
+
+/** Names the column in a problem with its data. */
+function about(column: string, error: unknown): unknown {
+  if (error instanceof InputError && !error.file) error.message = `column ${show(column)}: ${error.message}`;
+  return error;
+}
+
+export function inField<T>(name: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw about(name, error);
+  }
+}
+
+export function leafOf({ element, type, dropsDigits = false, definition, slotRepetition }: LeafField): Leaf {
+  return {
+    physical: element.type ?? 0,
+    fixedBytes: Math.max(0, element.typeLength ?? 0),
+    type: type.dtype.code,
+    uuid: type.logical?.id === 'uuid',
+    dropsDigits,
+    maxDefinition: definition,
+    maxRepetition: slotRepetition,
+  };
+}
+
+export function valuesOf({ type }: LeafField, { buffers, count: length, problem, timesFit }: DecodedRun): Data {
+  if (problem) throw new InputError(problem);
+  if (!timesFit)
+    throw new TimesDoNotFit(
+      `its times go past the year 2262 and below a microsecond, which no dtype holds; the type datetime[us] drops the finer digits`,
+    );
+  const { values, offsets } = buffers;
+  return plain(type.dtype, length, offsets ? { ...buffers, values: values.subarray(0, offsets[length]) } : buffers);
+}
+
+const isCoded = ({ encoding }: StoredPage): boolean =>
+  encoding === Encoding.PlainDictionary || encoding === Encoding.RleDictionary;
+
+export class Chunk {
+  readonly queue = new EntryQueue();
+  readonly #leaf: Leaf;
+  readonly #isText: boolean;
+  #dictionary: { stored: Data; values: Data; recoding?: Int32Array } | undefined;
+  /** Was read, but belongs to the next run. */
+  #ahead: StoredPage | undefined;
+  #rowsSeen = 0;
+
+  /** `wanted` is about how many decoded bytes to have waiting. */
+  constructor(
+    readonly column: string,
+    readonly field: LeafField,
+    private readonly pages: PageReader,
+    private readonly sizes: { rows: number; wanted: number; packedShare: number; isNested: boolean },
+  ) {
+    this.#leaf = leafOf(field);
+    this.#isText = field.type.dtype.kind === 'string' || field.type.dtype.kind === 'binary';
+  }
+
+  get #ended(): boolean {
+    return this.pages.left === 0 && !this.#ahead;
+  }
+
+  get wholeRows(): number {
+    return this.queue.rows - Number(this.field.slotRepetition > 0 && !this.#ended);
+  }
+
+  get isHungry(): boolean {
+    return !this.#ended && (this.wholeRows <= 0 || this.queue.bytes < this.sizes.wanted / 2);
+  }
+
+  async #nextPages(): Promise<StoredPage[]> {
+    const { wanted, packedShare } = this.sizes;
+    const pages: StoredPage[] = [];
+    for (let bytes = 0; !this.#ended && bytes < Math.min(wanted, MOST_RUN_BYTES);) {
+      const page = this.#ahead ?? (await this.pages.next((wanted - bytes) * packedShare));
+      this.#ahead = undefined;
+      if (page.isDictionary) {
+        if (this.#dictionary ?? (this.#rowsSeen > 0 || pages.length > 0))
+          throw new InputError('it has a dictionary after its first page');
+        return [page];
+      }
+      if (this.#isText && pages.length > 0 && isCoded(page) !== isCoded(pages[0])) {
+        this.#ahead = page;
+        break;
+      }
+      pages.push(page);
+      bytes += page.size + 8 * page.count + 1;
+    }
+    return pages;
+  }
+
+  /** Either the dictionary, or pages of values. */
+  async nextRun(): Promise<Run & { pages: StoredPage[] }> {
+    const stored = await this.#nextPages();
+    const pages = stored.some(needsZlib)
+      ? await Promise.all(stored.map(async (page) => (needsZlib(page) ? inflate(page) : page)))
+      : stored;
+    if (pages[0].isDictionary)
+      return {
+        leaf: { ...this.#leaf, maxDefinition: 0, maxRepetition: 0 },
+        pages,
+        dictionary: undefined,
+        keepsLevels: false,
+      };
+    const dictionary = this.#dictionary && buffersOf(this.#dictionary.stored);
+    return { leaf: this.#leaf, pages, dictionary, keepsLevels: this.sizes.isNested };
+  }
+
+  #codesOf({ buffers, count: length }: DecodedRun): Data {
+    // Pages of nothing but nulls may go without a dictionary.
+    const empty = { values: new Uint8Array(), offsets: new Int32Array(1) };
+    const { values = plain(this.field.type.dtype, 0, empty), recoding } = this.#dictionary ?? {};
+    const codes = { ...fromArray(buffers.values), length, validity: buffers.validity };
+    return hiddenCodes(recoding ? { ...codes, values: addon.joinCodes([codes], [recoding]) } : codes, values);
+  }
+
+  accept([first]: readonly StoredPage[], run: DecodedRun): void {
+    const stored = valuesOf(this.field, run);
+    this.pages.release(this.#ended ? 0 : 1);
+    if (first.isDictionary) {
+      this.#dictionary = { stored, ...(this.#isText ? distinctEntries(stored) : { values: stored }) };
+      return;
+    }
+    const { definitions, repetitions } = run;
+    if (this.#rowsSeen === 0 && repetitions?.[0])
+      throw new InputError('its first value goes on with a row that never began');
+    const before = this.queue.rows;
+    const values = this.#isText && isCoded(first) ? this.#codesOf(run) : stored;
+    this.queue.add({ values, definitions, repetitions }, this.field.slotRepetition > 0);
+    this.#rowsSeen += this.queue.rows - before;
+    if (this.#rowsSeen > this.sizes.rows || (this.#ended && this.#rowsSeen < this.sizes.rows))
+      throw new InputError(
+        `its pages have ${count(this.#rowsSeen, 'row')} where the footer says ${count(this.sizes.rows)}`,
+      );
+    if (this.#ended && !this.#isText && this.#dictionary) free(buffersOf(this.#dictionary.stored).values);
+  }
+}
+
+/** Decodes until each chunk has a whole row, and its share of a batch. */
+export async function fill(chunks: readonly Chunk[]): Promise<void> {
+  for (let hungry = chunks; (hungry = hungry.filter((chunk) => chunk.isHungry)).length > 0;) {
+    // The first failure by column, and not by time. No read is left under way.
+    const settled = await Promise.allSettled(hungry.map((chunk) => chunk.nextRun()));
+    const runs = settled.map((outcome, i) => {
+      if (outcome.status === 'rejected') throw about(hungry[i].column, outcome.reason);
+      return outcome.value;
+    });
+    addon
+      .decodeParquet(runs)
+      .forEach((decoded, i) => inField(hungry[i].column, () => hungry[i].accept(runs[i].pages, decoded)));
+  }
+}

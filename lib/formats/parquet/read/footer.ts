@@ -1,0 +1,86 @@
+// Reads a Parquet footer, and holds its counts and offsets against each other.
+import { asBuffer } from '../../../column/wtf8';
+import { InputError } from '../../../errors';
+import { count } from '../../../messages';
+import type { RandomAccess } from '../../../storage/source';
+import { type ColumnMetadata, FILE_METADATA, type FileMetadata, type RowGroup } from '../format';
+import { ThriftReader } from '../thrift';
+
+const TAIL_BYTES = 1 << 16;
+const MAX_FOOTER_BYTES = 1 << 30;
+export const ENCRYPTED = 'it is encrypted, and hashframe takes no key; decrypt it with the tool that wrote it';
+
+export interface Footer extends FileMetadata {
+  /** Where the pages must end. */
+  readonly start: number;
+  /** The file, answering from what was read with the footer where it can. */
+  readonly file: RandomAccess;
+}
+
+function checkCounts({ numRows, rowGroups }: FileMetadata): void {
+  if (!rowGroups.every((group) => Number.isSafeInteger(group.numRows) && group.numRows >= 0))
+    throw new Error('a row group has an impossible number of rows');
+  const total = rowGroups.reduce((rows, group) => rows + group.numRows, 0);
+  // Some writers leave the total at 0. The pages are counted in any case.
+  if (total !== numRows && numRows !== 0)
+    throw new Error(`it says ${count(numRows, 'row')}, but its row groups have ${count(total)}`);
+}
+
+export async function readFooter(file: RandomAccess, name: string): Promise<Footer> {
+  const tailStart = Math.max(0, file.size - TAIL_BYTES);
+  const tail = await file.read(tailStart, file.size);
+  const magic = asBuffer(tail).toString('latin1', Math.max(0, tail.length - 4));
+  if (magic === 'PARE') throw new InputError(ENCRYPTED, name);
+  if (file.size < 12 || magic !== 'PAR1' || tail.length < file.size - tailStart)
+    throw new InputError('the file is cut off or is not Parquet, as it does not end with a Parquet footer', name);
+  const size = asBuffer(tail).readUInt32LE(tail.length - 8);
+  const start = file.size - 8 - size;
+  if (start < 4 || size > MAX_FOOTER_BYTES)
+    throw new InputError(`the Parquet footer is damaged: it claims to have ${count(size, 'byte')}`, name);
+  const read: RandomAccess['read'] = (from, to) =>
+    from >= tailStart ? Promise.resolve(tail.slice(from - tailStart, to - tailStart)) : file.read(from, to);
+  const bytes = await read(start, file.size - 8);
+  try {
+    const metadata = new ThriftReader(bytes).struct<FileMetadata>(FILE_METADATA);
+    checkCounts(metadata);
+    return { ...metadata, start, file: { size: file.size, read } };
+  } catch (cause) {
+    throw new InputError(`the Parquet footer is damaged: ${(cause as Error).message}`, name, undefined, { cause });
+  }
+}
+
+export interface ChunkPlace {
+  readonly metadata: ColumnMetadata;
+  readonly from: number;
+  /** As the footer says. Some writers leave a page header out of this. */
+  readonly to: number;
+  /** Where the next chunk starts. */
+  readonly limit: number;
+}
+
+/** Writers put 0 for the kind of page that a chunk lacks. */
+function startOf({ dataPageOffset, dictionaryPageOffset = 0 }: ColumnMetadata): number {
+  return dictionaryPageOffset > 0 && (dictionaryPageOffset < dataPageOffset || dataPageOffset === 0)
+    ? dictionaryPageOffset
+    : dataPageOffset;
+}
+
+/** Finds the bytes of chunks, so that none can be read out of another's. */
+export function chunkLocator(footer: Footer): (group: RowGroup, column: number) => ChunkPlace {
+  const starts = footer.rowGroups
+    .flatMap(({ columns }) => columns.flatMap(({ metadata }) => (metadata?.numValues ? startOf(metadata) : [])))
+    .sort((a, b) => b - a);
+  // Of two chunks that start in one place, the later entry stays, and leaves both without room.
+  const limits = new Map(starts.map((start, i) => [start, Math.min(footer.start, starts[i - 1] ?? Infinity)]));
+  return (group, column) => {
+    const { metadata, crypto, filePath } = group.columns[column];
+    if (crypto) throw new InputError(ENCRYPTED);
+    if (filePath) throw new InputError('its pages lie in another file; read the files that this summary lists');
+    if (!metadata) throw new InputError('the footer does not say where its pages are');
+    const from = startOf(metadata);
+    const limit = limits.get(from) ?? 0;
+    if (from < 4 || from >= limit || metadata.compressedSize <= 0 || metadata.uncompressedSize < 0)
+      throw new InputError('the footer gives its pages an impossible place or size');
+    return { metadata, from, to: Math.min(limit, from + metadata.compressedSize), limit };
+  };
+}
