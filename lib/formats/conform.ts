@@ -20,7 +20,7 @@ function asJson(data: Data): Data {
 
 /** Cells become their JSON text, so that everything is buffers. */
 export const withoutCells = (frame: Frame): Frame =>
-  mapColumns(frame, (data) => (data.dtype === ANY && !data.nested ? asJson(data) : data));
+  mapColumns(frame, (data) => (isUntyped(data) ? asJson(data) : data));
 
 function withChildren(data: Data, change: (child: Data, place: number) => Data): Data {
   return data.nested

@@ -16,7 +16,8 @@ export function describeDtypes({ names, columns }: Frame): string {
 }
 
 /** Whether the cells came from JavaScript or from a JSON file, and so have no type that a file could keep. */
-export function isUntyped({ dtype, nested, traits }: Data): boolean {
+export function isUntyped({ dtype, nested, categories, traits }: Data): boolean {
+  if (categories) return isUntyped(categories.values);
   return dtype === ANY && (!nested || (nested.shape === Shape.Json && traits.logical?.id !== 'json'));
 }
 

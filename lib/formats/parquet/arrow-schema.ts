@@ -21,6 +21,7 @@ function needsArrow(data: Data): boolean {
     (logical?.id === 'timestamp' && logical.zone !== null && logical.zone !== 'UTC') ||
     id === 'duration' ||
     id === 'date64' ||
+    (id === 'uuid' && data.dtype === BINARY) ||
     (data.nested !== undefined && (id === 'fixed' || data.nested.children.some(needsArrow)))
   );
 }
@@ -30,7 +31,6 @@ function described(data: Data): Data {
   const { dtype, traits } = data;
   const { logical } = traits;
   const as = (other: Logical | undefined, base = data): Data => ({ ...base, traits: { ...traits, logical: other } });
-  const fixed = (size: number): Data => as({ id: 'fixed', size }, cast(nulls(0), BINARY));
   if (data.nested) {
     const { shape, children } = data.nested;
     const required = (child: Data): Data => withTraits(child, { required: true });
@@ -44,9 +44,9 @@ function described(data: Data): Data {
   }
   switch (logical?.id) {
     case 'uuid':
-      return fixed(16);
+      return as(logical, cast(nulls(0), BINARY));
     case 'interval':
-      return dtype === BINARY ? fixed(12) : as(undefined);
+      return as(dtype === BINARY ? { id: 'fixed', size: 12 } : undefined);
     case 'fixed':
       return logical.size > 0 ? data : as(undefined);
     case 'enum':
@@ -76,6 +76,7 @@ function logicalFrom(data: Data, field: Data): Logical | undefined {
   }
   if (data.dtype === INT64 && !own && field.dtype.kind === 'timedelta' && given?.id !== 'time')
     return { id: 'duration', unit: field.dtype.name.slice('timedelta['.length, -1) as TimeUnit };
+  if (given?.id === 'uuid') return data.dtype === BINARY && own?.id === 'fixed' && own.size === 16 ? given : undefined;
   if (data.nested?.shape !== Shape.List || given?.id !== 'fixed') return undefined;
   // A missing list has no items here, so only a column without one can be checked at a glance.
   const { offsets, validity } = data.nested;

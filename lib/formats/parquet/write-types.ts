@@ -27,7 +27,9 @@ function flatChange(data: Data, inside: boolean): Change | undefined {
     return inside ? () => withTraits(to(INT64)(), { logical: { id: 'duration', unit: 's' } }) : to(TIMEDELTAS[1]);
   if (id === 'half' && !isFloat(dtype)) return to(FLOAT64);
   // Readers make categories of text and bytes alone.
-  return categories && dtype.kind !== 'string' && dtype.kind !== 'binary' ? () => decode(data) : undefined;
+  return categories && dtype.kind !== 'string' && dtype.kind !== 'binary'
+    ? () => asStored(decode(data), inside)
+    : undefined;
 }
 
 function changeOf(data: Data, inside: boolean): Change | undefined {

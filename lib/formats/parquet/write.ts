@@ -4,6 +4,7 @@ import type { WriteSettings } from '../options';
 import { describeDtypes, DTYPES_KEY, storable } from '../stored-types';
 import { ARROW_SCHEMA_KEY, arrowSchemaOf } from './arrow-schema';
 import { Compression, FILE_METADATA, type FileMetadata } from './format';
+import { GEO_KEY, geoNoteOf } from './geo-metadata';
 import { writeThrift } from './thrift';
 import { GroupWriter } from './write-group';
 import { type StoredSchema, storedSchema } from './write-schema';
@@ -25,6 +26,7 @@ function startFile(first: Frame, codec: Compression): OpenFile {
   const keyValues = [
     { key: DTYPES_KEY, value: describeDtypes(first) },
     { key: ARROW_SCHEMA_KEY, value: arrowSchemaOf(model) },
+    { key: GEO_KEY, value: geoNoteOf(model) },
   ];
   const writer = new GroupWriter(leaves, codec, MAGIC.length);
   return { elements, leaves, writer, keyValues: keyValues.filter(({ value }) => value !== undefined) };
