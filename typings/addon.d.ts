@@ -158,8 +158,8 @@ export interface Addon {
   /** Gives the system back the pages that malloc holds free. */
   trimHeap(): void;
 
-  /** A zeroed array, on huge pages where there are any. */
-  newArray(element: Storage, count: number): TypedArray;
+  /** A zeroed array, on huge pages where there are any. One that the caller is `toFill` is not zeroed. */
+  newArray(element: Storage, count: number, toFill?: boolean): TypedArray;
   /** Position -1 gives a missing row. */
   take(columns: Columns, positions: Int32Array): NewBuffers[];
   takeFlagged(columns: Columns, flags: Uint8Array): { rows: number; columns: NewBuffers[] };

@@ -1,4 +1,4 @@
-import type { Buffers, NewBuffers } from './addon';
+import type { Buffers, NewBuffers, TypedArray } from './addon';
 import type { Codec } from './codecs';
 import type { Tree } from './nested';
 import type { Encoding, Physical } from './parquet';
@@ -34,6 +34,8 @@ export interface Run {
   readonly pages: readonly Page[];
   readonly dictionary: Buffers | undefined;
   readonly keepsLevels: boolean;
+  /** Takes the values or codes in place of a new array, which the result then lacks. Not for booleans or plain text. */
+  readonly into?: TypedArray;
 }
 
 /** One row for each entry, which is missing unless its definition level is the highest. */

@@ -1,3 +1,4 @@
+import type { Buffers } from '../../typings/addon';
 import { addon } from '../runtime/addon';
 import { cast, sameCategories, tryCast } from './cast';
 import {
@@ -70,13 +71,15 @@ export function sameLayout(a: Data, b: Data): boolean {
   );
 }
 
+export function joinValidity(parts: readonly Pick<Buffers, 'validity' | 'length'>[]): Uint8Array | undefined {
+  if (!parts.some(({ validity }) => validity)) return undefined;
+  return addon.concat(parts.map(({ validity, length }) => bitsOf(validity, length))).values as Uint8Array;
+}
+
 function joinNested(parts: readonly Data[], length: number): Data {
   const own = parts.map((part) => trimmed(part).nested as Nested);
-  const bits = own.some(({ validity }) => validity)
-    ? addon.concat(own.map(({ validity }, i) => bitsOf(validity, parts[i].length)))
-    : undefined;
   return nestedLike(parts[0], length, {
-    validity: bits?.values as Uint8Array | undefined,
+    validity: joinValidity(own.map(({ validity }, i) => ({ validity, length: parts[i].length }))),
     offsets: own[0].offsets && addon.joinOffsets(own.map(({ offsets }) => offsets as Int32Array)),
     children: own[0].children.map((_, c) => concat(own.map(({ children }) => children[c]))),
   });

@@ -92,12 +92,24 @@ function intactBuffers(data: Data): Buffers {
   return buffers;
 }
 
+/** Arrow's intervals are typed arrays of their parts, where those hold them. */
+function cellsOf(data: Data, from: number, to: number): unknown[] {
+  const cells = nestedCells(data, from, to);
+  const { logical } = data.traits;
+  if (logical?.id !== 'interval') return cells;
+  const Type = logical.parts === 'day-time' ? Int32Array : Float64Array;
+  return cells.map((cell) => {
+    const parts = (cell as unknown[] | null)?.map(Number);
+    return parts?.every(Number.isSafeInteger) ? new Type(parts) : cell;
+  });
+}
+
 /** Reads single rows. Missing is null. */
 function reader(data: Data): Reader {
   const { cells, categories } = data;
   if (cells) return (row) => (isMissing(cells[row]) ? null : cells[row]);
   if (data.length === 0) return () => null;
-  if (data.nested) return (row) => nestedCells(data, row, row + 1)[0];
+  if (data.nested) return (row) => cellsOf(data, row, row + 1)[0];
   const buffers = intactBuffers(data);
   if (categories) return categoryValues(buffers, categories.values.length, reader(categories.values));
   return orNull(buffers, presentValues(data.dtype, buffers));
@@ -124,7 +136,7 @@ function fillStrings(buffers: Buffers, from: number, out: unknown[]): void {
 
 /** Reads runs of rows. */
 export function rangeReader(data: Data): (from: number, to: number) => unknown[] {
-  if (data.nested) return (from, to) => nestedCells(data, from, to);
+  if (data.nested) return (from, to) => cellsOf(data, from, to);
   const entries = data.categories?.values;
   const text = data.dtype.storage === Storage.String;
   let read = reader(data);

@@ -26,8 +26,11 @@ void exposeAll(Napi::Object exports) {
   });
 
   expose(exports, "newArray", [](Call& call) {
-    return call.result(
-        call.context().allocate(enumOf(call[0], Element::Float64, "element"), countOf(call[1], UINT32_MAX, "count")));
+    const Element element = enumOf(call[0], Element::Float64, "element");
+    const size_t count = countOf(call[1], UINT32_MAX, "count");
+    const bool toFill = !call[2].IsUndefined() && flagOf(call[2]);
+    return call.result(toFill ? call.context().allocateToFill(element, count)
+                              : call.context().allocate(element, count));
   });
 
   expose(exports, "concat",

@@ -44,6 +44,11 @@ Run runOf(Call& call, Napi::Value value) {
   for (uint32_t i = 0, count = pages.Length(); i < count; i++) run.pages.push_back(pageOf(pages.Get(i)));
   if (const Napi::Value dictionary = given.Get("dictionary"); !dictionary.IsUndefined())
     run.dictionary = call.column(dictionary);
+  if (const Napi::Value into = given.Get("into"); !into.IsUndefined()) {
+    const Element element = run.leaf.type.hasOffsets() ? Element::Int32 : run.leaf.type.element();
+    const Block room = typedArray(into, element, "room");
+    run.into = {room.as<uint8_t>(), room.count * sizeOf(element)};
+  }
   return run;
 }
 

@@ -99,6 +99,14 @@ test.each([
   );
 });
 
+test('many row groups become one table', async () => {
+  const query = `select if(i % 3 = 0, null, i)::int as i, (i / 4)::decimal(30,2) as d, if(i < 9000, 'k' || i % 9, 'u' || i) as t, [i::int] as l
+    from range(20000) t(i)`;
+  const table = await readTable(await written(query, 'row_group_size 2048'));
+  const row = (_, i) => ({ i: i % 3 ? i : null, d: (i / 4).toFixed(2), t: i < 9000 ? `k${i % 9}` : `u${i}`, l: [i] });
+  expect(JSON.stringify(table.toRecords())).toBe(JSON.stringify(Array.from({ length: 20000 }, row)));
+});
+
 test('a dictionary of long texts is cut by what its rows spell out to', async () => {
   const file = await written(`select if(i < 9000, 'a', repeat('b', 5000)) as v from range(10000) t(i)`);
   const { frames } = await batchesOf(fs.readFileSync(file), { batchBytes: 100_000 });

@@ -1,4 +1,5 @@
 // Decodes column chunks a few pages at a time, so that memory follows the batch and not the row group.
+import type { TypedArray } from '../../../../typings/addon';
 import { Encoding } from '../../../../typings/parquet';
 import type { DecodedRun, Leaf, Run } from '../../../../typings/parquet-read';
 import { buffersOf, type Data, fromArray, plain } from '../../../column/data';
@@ -69,6 +70,8 @@ export class Chunk {
     readonly field: LeafField,
     private readonly pages: PageReader,
     private readonly sizes: { rows: number; wanted: number; packedShare: number; isNested: boolean },
+    /** Where the values or codes of a flat column go, if not into arrays of their own. */
+    private readonly room: (() => TypedArray) | undefined,
   ) {
     this.#leaf = leafOf(field);
     this.#isText = field.type.dtype.kind === 'string' || field.type.dtype.kind === 'binary';
@@ -121,7 +124,11 @@ export class Chunk {
         keepsLevels: false,
       };
     const dictionary = this.#dictionary && buffersOf(this.#dictionary.stored);
-    return { leaf: this.#leaf, pages, dictionary, keepsLevels: this.sizes.isNested };
+    const room = !this.#isText || isCoded(pages[0]) ? this.room?.() : undefined;
+    const width = (room?.length ?? 0) / this.sizes.rows;
+    const end = pages.reduce((rows, page) => rows + page.count, this.#rowsSeen);
+    const into = room?.subarray(width * this.#rowsSeen, width * end);
+    return { leaf: this.#leaf, pages, dictionary, keepsLevels: this.sizes.isNested, into };
   }
 
   #codesOf({ buffers, count: length }: DecodedRun): Data {
@@ -132,7 +139,8 @@ export class Chunk {
     return hiddenCodes(recoding ? { ...codes, values: addon.joinCodes([codes], [recoding]) } : codes, values);
   }
 
-  accept([first]: readonly StoredPage[], run: DecodedRun): void {
+  accept({ pages: [first], into }: Run & { pages: StoredPage[] }, decoded: DecodedRun): void {
+    const run = into ? { ...decoded, buffers: { ...decoded.buffers, values: into } } : decoded;
     const stored = valuesOf(this.field, run);
     this.pages.release(this.#ended ? 0 : 1);
     if (first.isDictionary) {
@@ -144,7 +152,7 @@ export class Chunk {
       throw new InputError('its first value goes on with a row that never began');
     const before = this.queue.rows;
     const values = this.#isText && isCoded(first) ? this.#codesOf(run) : stored;
-    this.queue.add({ values, definitions, repetitions }, this.field.slotRepetition > 0);
+    this.queue.add({ values, definitions, repetitions, shared: into !== undefined }, this.field.slotRepetition > 0);
     this.#rowsSeen += this.queue.rows - before;
     if (this.#rowsSeen > this.sizes.rows || (this.#ended && this.#rowsSeen < this.sizes.rows))
       throw new InputError(
@@ -165,6 +173,6 @@ export async function fill(chunks: readonly Chunk[]): Promise<void> {
     });
     addon
       .decodeParquet(runs)
-      .forEach((decoded, i) => inField(hungry[i].column, () => hungry[i].accept(runs[i].pages, decoded)));
+      .forEach((decoded, i) => inField(hungry[i].column, () => hungry[i].accept(runs[i], decoded)));
   }
 }

@@ -9,6 +9,8 @@ export interface Entries {
   readonly values: Data;
   readonly definitions: Uint8Array | undefined;
   readonly repetitions: Uint8Array | undefined;
+  /** Whether the values lie in an array that other runs use too. */
+  readonly shared?: boolean;
 }
 
 interface Waiting {
@@ -21,9 +23,9 @@ interface Waiting {
   usedEntries: number;
 }
 
-export function freeEntries({ values, definitions, repetitions }: Entries): void {
+export function freeEntries({ values, definitions, repetitions, shared }: Entries): void {
   const buffers = buffersOf(values);
-  free(buffers.values, buffers.offsets, buffers.validity, definitions, repetitions);
+  free(shared ? undefined : buffers.values, buffers.offsets, buffers.validity, definitions, repetitions);
 }
 
 /** A copy of parts of runs. */

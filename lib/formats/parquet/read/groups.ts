@@ -8,12 +8,17 @@ import { assemble } from './assemble';
 import { Chunk, fill, inField } from './chunk';
 import type { Entries } from './entries';
 import { type ChunkPlace, chunkLocator, type Footer } from './footer';
+import { joinGroups, roomFor } from './joining';
 import { PageReader } from './pages';
 import { type Field, type LeafField, leavesOf } from './schema';
 
 /** Chunks this close are fetched in one read. */
 const GAP_BYTES = 1 << 15;
 const MOST_READ = 8 << 20;
+/** Enough to decode at once for every thread, and little enough that the memory of its pages is used again. */
+const STEP_BYTES = 32 << 20;
+/** Where this many groups fit a batch, they become one frame. */
+const LEAST_JOINED = 4;
 
 interface Part {
   readonly top: Field;
@@ -108,14 +113,17 @@ async function* framesOf(
   await fill(chunks);
 }
 
-/** Each frame has buffers of its own, but for dictionaries. */
-export async function* readGroups(
+async function* readSteps(
   footer: Footer,
-  rowGroups: readonly RowGroup[],
+  groups: readonly Group[],
   fields: readonly Field[],
   batchBytes: number,
+  joined: boolean,
 ): AsyncGenerator<Frame> {
-  const steps = inSteps(describe(footer, rowGroups, fields), batchBytes);
+  const steps = inSteps(groups, Math.min(batchBytes, STEP_BYTES));
+  const rooms = joined
+    ? groups[0].parts.map(({ top, leaf }) => (top === leaf ? roomFor(leaf, groups) : undefined))
+    : [];
   const fetchStep = (step: readonly Group[] = []): Promise<Map<Part, Uint8Array>> => {
     const fetching = fetchChunks(
       footer,
@@ -125,19 +133,46 @@ export async function* readGroups(
     return fetching;
   };
   let next = fetchStep(steps[0]);
+  let done = 0;
   for (const [i, step] of steps.entries()) {
     const fetched = await next;
     next = fetchStep(steps[i + 1]);
-    const chunks = step.map(({ parts, rows, bytes }) =>
-      parts.map((part) => {
+    const chunks = step.map(({ parts, rows, bytes }) => {
+      const group = done++;
+      return parts.map((part, p) => {
         const { top, leaf, place } = part;
         const wanted = fetched.has(part) ? Infinity : (batchBytes * part.bytes) / bytes;
         const sizes = { rows, wanted, packedShare: (place.to - place.from) / part.bytes, isNested: top !== leaf };
-        return new Chunk(top.name, leaf, new PageReader(footer.file, place, fetched.get(part)), sizes);
-      }),
-    );
+        const pages = new PageReader(footer.file, place, fetched.get(part));
+        return new Chunk(top.name, leaf, pages, sizes, rooms[p]?.bind(undefined, group));
+      });
+    });
     await fill(chunks.flat());
     for (const bytes of fetched.values()) free(bytes);
     for (const group of step) yield* framesOf(group, chunks.shift() as Chunk[], fields, batchBytes);
+  }
+}
+
+/** Each frame has buffers of its own, but for dictionaries. */
+export async function* readGroups(
+  footer: Footer,
+  rowGroups: readonly RowGroup[],
+  fields: readonly Field[],
+  batchBytes: number,
+): AsyncGenerator<Frame> {
+  const groups = describe(footer, rowGroups, fields);
+  const spans = inSteps(groups, batchBytes);
+  if (groups.length < LEAST_JOINED * spans.length) {
+    yield* readSteps(footer, groups, fields, batchBytes, false);
+    return;
+  }
+  for (const span of spans) {
+    const held: Frame[] = [];
+    const frames = readSteps(footer, span, fields, batchBytes, span.length > 1);
+    for await (const frame of frames) {
+      if (span.length === 1) yield frame;
+      else held.push(frame);
+    }
+    if (held.length > 0) yield joinGroups(held);
   }
 }

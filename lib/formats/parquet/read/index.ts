@@ -1,12 +1,11 @@
 // A Parquet file as batches, of only the columns and row groups that are needed.
 import { Physical } from '../../../../typings/parquet';
 import { BINARY, DATETIMES, STRING } from '../../../column/dtype';
-import { type Frame, frameBytes, makeFrame, spelledOutBytes, takeRows } from '../../../column/frame';
+import { type Frame, makeFrame, spelledOutBytes, takeRows } from '../../../column/frame';
 import { discardFrame, handOver } from '../../../column/lending';
 import { InputError } from '../../../errors';
 import { addon } from '../../../runtime/addon';
 import type { RandomAccess } from '../../../storage/source';
-import { concatFrames } from '../../../table/concat';
 import type { Batch, Reading } from '../../batch';
 import { DTYPES_KEY, dtypeRestorer } from '../../stored-types';
 import { ARROW_SCHEMA_KEY, withArrowTraits } from '../arrow-schema';
@@ -17,9 +16,6 @@ import { inField, TimesDoNotFit } from './chunk';
 import { type Footer, readFooter } from './footer';
 import { readGroups } from './groups';
 import { type Field, fieldOf, leavesOf, schemaTree } from './schema';
-
-/** Frames below this size cost more to handle than to copy. */
-const LEAST_BYTES = 1 << 18;
 
 function wantedFields(footer: Footer, reading: Reading): Field[] {
   const { nodes, leaves } = schemaTree(footer.schema);
@@ -107,19 +103,6 @@ function* capped(frame: Frame, bytes: number): Generator<Frame> {
   for (const part of halves) yield* capped(part, bytes);
 }
 
-async function* evened(frames: AsyncIterable<Frame>, batchBytes: number): AsyncGenerator<Frame> {
-  let held: Frame[] = [];
-  let bytes = 0;
-  for await (const frame of frames) {
-    held.push(frame);
-    bytes += Math.max(frameBytes(frame), spelledOutBytes(frame));
-    if (bytes < Math.min(LEAST_BYTES, batchBytes / 2)) continue;
-    yield* capped(held.length > 1 ? concatFrames(held) : frame, batchBytes);
-    [held, bytes] = [[], 0];
-  }
-  if (held.length > 0) yield concatFrames(held);
-}
-
 async function* readFrames(footer: Footer, reading: Reading): AsyncGenerator<Frame> {
   const fields = wantedFields(footer, reading);
   const filled = footer.rowGroups.filter(({ numRows }) => numRows > 0);
@@ -134,8 +117,8 @@ async function* readFrames(footer: Footer, reading: Reading): AsyncGenerator<Fra
   const groups = reading.schemaOnly ? [] : neededGroups(footer, filled, fields, reading, restore);
   if (groups.length === 0) yield restore(emptyFrame(fields));
   else
-    for await (const frame of evened(readGroups(footer, groups, fields, reading.batchBytes), reading.batchBytes))
-      yield handOver(restore(frame));
+    for await (const frame of readGroups(footer, groups, fields, reading.batchBytes))
+      for (const part of capped(frame, reading.batchBytes)) yield handOver(restore(part));
 }
 
 export async function* readParquet(file: RandomAccess, reading: Reading): AsyncGenerator<Batch> {

@@ -90,6 +90,9 @@ RunDecoder::RunDecoder(const Context& context, const Run& run, DecodedRun& resul
     result.column.offsets = allocateLazily(context, Element::Int32, count + 1);
   } else if (type.storage == Storage::Bool) {
     result.column.values = allocateBitmap(context, count);
+  } else if (run.into.size > 0) {
+    require(run.into.size == count * width_, "a run does not fit its room");
+    result.column.values.data = const_cast<uint8_t*>(run.into.data);
   } else {
     result.column.values = codes ? allocateLazily(context, Element::Int32, count)
                                  : allocateLazily(context, type.element(), type.elementsFor(count));

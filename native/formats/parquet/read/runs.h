@@ -14,6 +14,7 @@ struct Run {
   std::vector<Page> pages;
   std::optional<Column> dictionary;
   bool keepsLevels = false;
+  Span into = Span::empty();  // if given, the caller's room for values of one width or for codes
 };
 
 // One row for each entry, which is missing unless its definition level is the highest.
