@@ -67,12 +67,12 @@ test.each([
 test.each([
   [['hash', 'bad.csv'], 1, /^hashframe: bad\.csv, line 3: the row has 3 cells.*--delimiter and --skip-lines\n$/],
   [['hash', 'ok.csv', '--types', 'day=date'], 1, /line 2.*--date-order/],
-  [['hash', 'book.xlsx'], 1, /save the sheet as CSV/],
+  [['hash', 'book.xlsx'], 1, /zip archive is damaged/],
   [['hash', 'ok.csv', '--columns', 'dya'], 2, /did you mean 'day'/],
   [['hash', 'ok.csv', '--types', 'day=dat'], 2, /no dtype 'dat'/],
   [['hash', 'ok.csv', '--as', 'id'], 2, /already has a column/],
   [['hash', 'absent.csv'], 2, /cannot read absent\.csv: there is no such file/],
-  [['hash', '.'], 2, /it is a folder/],
+  [['hash', '*.tsv'], 2, /no file matches/],
   [['hash', 'ok.csv', '--colums', 'id'], 2, /Did you mean --columns/],
   [['join', 'ok.csv', 'ok.csv'], 2, /--on.*--left-on and --right-on/],
   [['join', '-', '-', '--on', 'id'], 2, /only one input/],
@@ -139,7 +139,7 @@ onUnix('a slow pipe gets every byte, and head ends it quietly', () => {
 
 test('every command has help with examples', () => {
   const commands = folder.run(['--help']).stdout.match(/(?<=^ {2})(?!help)[a-z]+(?= \[options\])/gm);
-  expect(commands).toEqual(['hash', 'join', 'filter', 'dedupe', 'diff', 'partition', 'schema', 'load', 'worker']);
+  expect(commands).toEqual(['hash', 'join', 'filter', 'dedupe', 'diff', 'partition', 'convert', 'head', 'schema', 'load', 'worker']);
   for (const command of commands)
     expect(folder.run([command, '--help'])).toMatchObject({
       status: 0,
