@@ -43,7 +43,7 @@ test('a table aligns wide characters and spells out control characters', () => {
     '\\x1B[2J\\n\\u202E  null  ["\\x9B"]',
     '',
   ]);
-  expect(inspect(new Table({ 'a\u2066': ['\u202eb'] }))).toMatch(/a\\u2066[^]*\\u202Eb/);
+  expect(inspect(Table.from({ 'a\u2066': ['\u202eb'] }))).toMatch(/a\\u2066[^]*\\u202Eb/);
 });
 
 test('a long table prints its header again where it must widen', () => {

@@ -9,13 +9,13 @@ const { captured, scratchFolder } = require('../support/files.cjs');
 const folder = scratchFolder();
 const records = async (source, options) => (await readTable(source, options)).toRecords();
 const refusal = (message) => ({ name: 'InputError', message: expect.stringMatching(message) });
-const MANY = new Table({ id: Int32Array.from({ length: 200_000 }, (_, i) => i * 7919) });
+const MANY = Table.from({ id: Int32Array.from({ length: 200_000 }, (_, i) => i * 7919) });
 const idsOf = async (source) => Int32Array.from((await readTable(source)).column('id').toArray());
 const expectMany = async (source) => expect(Buffer.from((await idsOf(source)).buffer).equals(Buffer.from(Int32Array.from(MANY.column('id').toArray()).buffer))).toBe(true);
 
 describe('zstd', () => {
   test('goes to DuckDB and comes back', async () => {
-    const duckdb = await (await DuckDBInstance.create()).connect();
+    const duckdb = await (await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' })).connect();
     await writeTable(MANY, folder.path('ours.csv.zst'));
     await duckdb.run(`copy (from '${folder.path('ours.csv.zst')}') to '${folder.path('theirs.jsonl.zst')}' (format json)`);
     await expectMany(folder.path('theirs.jsonl.zst'));

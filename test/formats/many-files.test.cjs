@@ -8,7 +8,7 @@ const { captured, contents, scratchFolder } = require('../support/files.cjs');
 
 const folder = scratchFolder();
 let duckdb;
-beforeAll(async () => (duckdb = await (await DuckDBInstance.create()).connect()));
+beforeAll(async () => (duckdb = await (await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' })).connect()));
 
 /** A Parquet file is given as its query. */
 async function lay(files) {
