@@ -1,6 +1,7 @@
 import { readOptions } from '../arguments';
 import { Table } from '../table/table';
 import { Input } from './input';
+import { BATCH_BYTES } from './limits';
 import { withOneSchema } from './one-schema';
 import { READ_OPTIONS } from './options';
 
@@ -19,7 +20,8 @@ export const readBatches = (source: unknown, options: unknown): AsyncGenerator<T
 async function* tablesOf(source: unknown, options: unknown): AsyncGenerator<Table> {
   const input = await Input.open(source, { infer: true, ...readOptions('readBatches', options, READ_OPTIONS) });
   try {
-    for await (const frame of input.batches()) yield new Table(frame);
+    const pass = input.format === 'parquet' ? { batchBytes: BATCH_BYTES } : {};
+    for await (const frame of input.batches(pass)) yield new Table(frame);
   } finally {
     await input.close();
   }
