@@ -2,12 +2,10 @@
 import { emptyArray, importArray } from './arrow/import';
 import { type ArrowArray, bytesOf, type Field, Layout, layoutOf, MAX_FIELD_DEPTH, NO_BYTES, type Type, TypeId } from './arrow/model';
 import type { ArrowChunk, ArrowVector, LibraryField, LibraryType } from './arrow-types';
-import { cast, categorize, tryCast } from './cast';
+import { categorize } from './cast';
 import { concat } from './concat';
 import { type Data, isCategory } from './data';
-import { DATETIME_MS, STRING } from './dtype';
 import { sliceBits } from './take';
-import { toValues } from './to-values';
 
 function typeOf(type: LibraryType): Type {
   const { typeId: id, bitWidth = id === TypeId.Decimal ? 128 : 32, precision, scale, unit, timezone, mode, typeIds } = type;
@@ -77,10 +75,4 @@ export function fromArrow(vector: ArrowVector, given: LibraryField = { name: '' 
   const parts = chunks.map((chunk) => importArray(field, arrayOf(field, chunk), false));
   const whole = concat(parts);
   return isCategory(parts[0]) && !isCategory(whole) ? categorize(whole) : whole;
-}
-
-/** Values for the inside of a nested cell. A Date would drop digits of these times, so they become ISO text. */
-export function nestedValues(data: Data): unknown[] {
-  const fine = data.dtype.kind === 'datetime' && tryCast(data, DATETIME_MS).failedRow >= 0;
-  return toValues(fine ? cast(data, STRING) : data);
 }

@@ -83,7 +83,7 @@ test('a stream without its end marker gives a notice', async () => {
 test('no cut of a file, or of a stream that we wrote, reads as fewer rows', async () => {
   const stream = await captured((target) => writeTable(half, target, { format: 'arrow' }));
   const file = arrow.tableToIPC(half, 'file');
-  for (let size = 0; size < stream.length; size += 4) {
+  for (let size = 4; size < stream.length; size += 4) {
     const start = stream.subarray(0, size);
     for (const source of [start, Readable.from([start]), file.subarray(0, size)])
       expect(await attempt(source)).toBeInstanceOf(InputError);

@@ -11,7 +11,9 @@ const { batch, field, fromBuffers, ipc, messagesOf, streamOf, vector } = require
 const { captured, contents, scratchFolder } = require('../support/files.cjs');
 
 const folder = scratchFolder();
-const valuesOf = async (source) => (await readTable(source)).column('x').toArray();
+const isParts = (cell) => ArrayBuffer.isView(cell) && cell.BYTES_PER_ELEMENT > 1;
+const cellsOf = (table) => table.column('x').toArray().map((cell) => (isParts(cell) ? [...cell] : cell));
+const valuesOf = async (source) => cellsOf(await readTable(source));
 const streamed = (tables) => captured((stream) => writeTable(tables, stream, { format: 'arrow' }));
 const bytes = (...values) => Uint8Array.from(values);
 
@@ -39,8 +41,8 @@ const TYPES = {
     [[1, 2], null, [-3, 4]],
   ],
   monthDayNano: [
-    fromBuffers(new arrow.IntervalMonthDayNano(), 3, { data: new Int32Array(12).fill(1), nullBitmap: bytes(1) }),
-    [[1n, 1n, 2n ** 32n + 1n], null, null],
+    fromBuffers(new arrow.IntervalMonthDayNano(), 3, { data: new Int32Array(12).fill(2 ** 30), nullBitmap: bytes(1) }),
+    [[2n ** 30n, 2n ** 30n, 2n ** 62n + 2n ** 30n], null, null],
   ],
   list: same(new arrow.List(field('item', new arrow.Utf8())), [['a', null], null, []]),
   fixedList: same(new arrow.FixedSizeList(2, field('item', new arrow.Int8())), [[1, 2], null, [3, null]]),
@@ -68,12 +70,12 @@ const TYPES = {
 describe.each(Object.entries(TYPES))('%s', (_, [x, values]) => {
   test.each(['arrow', 'arrows'])('is read, and keeps its type through a .%s file', async (extension) => {
     const table = await readTable(ipc({ x }, extension === 'arrow' ? 'file' : 'stream'));
-    expect(table.column('x').toArray()).toEqual(values);
+    expect(cellsOf(table)).toEqual(values);
     const path = folder.path(`copy.${extension}`);
     await writeTable(table.take([2, -1, 0], { allowFill: true }), path);
     const copy = arrow.tableFromIPC(fs.readFileSync(path));
     expect(String(copy.getChild('x').type)).toBe(String(x.type));
-    expect(Table.from(copy).column('x').toArray()).toEqual([values[2], null, values[0]]);
+    expect(cellsOf(Table.from(copy))).toEqual([values[2], null, values[0]]);
     expect(await valuesOf(path)).toEqual([values[2], null, values[0]]);
   });
 
@@ -106,7 +108,7 @@ test.each([
   ],
   ['32-bit decimals', streamOf([batch(flechette.decimal32(5, 2), 2, { values: Int32Array.of(-1, 250) })]), ['-0.01', '2.50']],
   ['256-bit decimals', streamOf([batch(flechette.decimal256(50, 1), 1, { values: limbs(-15n, -1n, -1n, -1n) })]), ['-1.5']],
-  ['a negative scale', streamOf([batch(flechette.decimal64(5, -2), 1, { values: limbs(-3n) })]), ['-300']],
+  ['a negative scale', streamOf([batch(flechette.decimal32(5, -2), 1, { values: Int32Array.of(-3) })]), ['-300']],
 ])('%s are read', async (_, stream, values) => {
   expect(await valuesOf(stream)).toEqual(values);
   expect(Table.from(flechette.tableFromIPC(stream)).column('x').toArray()).toEqual(values);

@@ -76,7 +76,9 @@ function fixedValues({ type }: Field, data: Data, validity: Uint8Array | undefin
 function withEntries(data: Data, ordered: boolean): Data {
   if (isCategory(data) || (ordered && data.categories)) return data;
   const { values, recoding = addon.countUp(0, data.length) } = distinctEntries(data);
-  return coded(fromArray(recoding), { values: decode(values), ordered, unknown: 'error' });
+  // A dictionary outlives the buffers of its batch.
+  const entries = decode(values === data ? take(data, recoding) : values);
+  return coded(fromArray(recoding), { values: entries, ordered, unknown: 'error' });
 }
 
 function exportCodes({ id, codes: type, ordered }: NonNullable<Field['dictionary']>, given: Data, recode?: Recode): ArrowArray {

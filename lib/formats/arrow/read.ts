@@ -122,7 +122,3 @@ export function readArrowStream(window: Window, reading: Wishes, groupBytes?: nu
   return inFile(reading.name, streamFrames(new StreamMessages(window), reading, groupBytes));
 }
 
-export function readArrowFile(file: RandomAccess, reading: Wishes): AsyncGenerator<Batch> {
-  const input = { head: Buffer.from('ARROW1\0\0'), seekable: true, randomAccess: () => Promise.resolve(file) };
-  return readArrow(input as ArrowInput, reading);
-}
