@@ -73,7 +73,7 @@ function fixedValues({ type }: Field, data: Data, validity: Uint8Array | undefin
 }
 
 /** Categories keep their entries and their order. Other rows get entries that depend on the values alone. */
-function withEntries(data: Data, ordered: boolean): Data {
+export function withEntries(data: Data, ordered: boolean): Data {
   if (isCategory(data) || (ordered && data.categories)) return data;
   const { values, recoding = addon.countUp(0, data.length) } = distinctEntries(data);
   // A dictionary outlives the buffers of its batch.

@@ -1,8 +1,8 @@
 // Frames as Arrow IPC. Most chunks are the frames' own memory.
-import { countNulls, exportArray, type Recode } from '../../column/arrow/export';
+import { countNulls, exportArray, type Recode, withEntries } from '../../column/arrow/export';
 import { fieldsOf } from '../../column/arrow/fields';
 import { type ArrowArray, entriesField, type Field, Layout, layoutOf, NO_BYTES } from '../../column/arrow/model';
-import { sameCategories } from '../../column/cast';
+import { cast, sameCategories } from '../../column/cast';
 import { concat } from '../../column/concat';
 import { buffersOf, coded, type Data, fromArray, isCategory } from '../../column/data';
 import { distinctEntries } from '../../column/dictionary';
@@ -46,6 +46,22 @@ const codedFields = (field: Field): Field[] => (field.dictionary ? [field] : fie
 
 const sameEntries = (a: Data, b: Data): boolean =>
   sameCategories({ values: a, ordered: true, unknown: 'error' }, { values: b, ordered: true, unknown: 'error' });
+
+/** Categories stay categories, with the entries of each part in turn. */
+function joinColumn(parts: readonly Data[]): Data {
+  const [first] = parts;
+  if (parts.length === 1 || !isCategory(first)) return concat(parts);
+  const ordered = first.categories?.ordered ?? false;
+  const own = parts.map((part) => withEntries(part, ordered));
+  const { values } = distinctEntries(concat([...new Set(own.map(({ categories }) => categories?.values as Data))]));
+  return { ...concat(own.map((part) => cast(part, { values, ordered, unknown: 'error' }))), traits: first.traits };
+}
+
+/** Frames of the same columns and types, as one record batch takes them. */
+export function joinParts(parts: readonly Frame[]): Frame {
+  const columns = parts[0].columns.map((_, i) => joinColumn(parts.map((part) => part.columns[i])));
+  return { names: parts[0].names, columns, numRows: parts.reduce((total, part) => total + part.numRows, 0) };
+}
 
 /**
  * Few readers take deltas. So a stream replaces a dictionary that changes, and a file, which cannot, merges each into
