@@ -1,6 +1,16 @@
 // The vectors of apache-arrow and flechette as columns. The buffers of a single chunk are borrowed.
 import { emptyArray, importArray } from './arrow/import';
-import { type ArrowArray, bytesOf, type Field, Layout, layoutOf, MAX_FIELD_DEPTH, NO_BYTES, type Type, TypeId } from './arrow/model';
+import {
+  type ArrowArray,
+  bytesOf,
+  type Field,
+  Layout,
+  layoutOf,
+  MAX_FIELD_DEPTH,
+  NO_BYTES,
+  type Type,
+  TypeId,
+} from './arrow/model';
 import type { ArrowChunk, ArrowVector, LibraryField, LibraryType } from './arrow-types';
 import { categorize } from './cast';
 import { concat } from './concat';
@@ -8,7 +18,16 @@ import { type Data, isCategory } from './data';
 import { sliceBits } from './take';
 
 function typeOf(type: LibraryType): Type {
-  const { typeId: id, bitWidth = id === TypeId.Decimal ? 128 : 32, precision, scale, unit, timezone, mode, typeIds } = type;
+  const {
+    typeId: id,
+    bitWidth = id === TypeId.Decimal ? 128 : 32,
+    precision,
+    scale,
+    unit,
+    timezone,
+    mode,
+    typeIds,
+  } = type;
   return {
     id,
     bitWidth,

@@ -10,7 +10,10 @@ const folder = scratchFolder();
 const attempt = (source) => readTable(source, { format: 'arrow' }).catch((error) => error);
 
 const text = (values, ...offsets) =>
-  batch(flechette.utf8(), offsets.length - 1, { values: Buffer.from(values, 'latin1'), offsets: Int32Array.from(offsets) });
+  batch(flechette.utf8(), offsets.length - 1, {
+    values: Buffer.from(values, 'latin1'),
+    offsets: Int32Array.from(offsets),
+  });
 const ints = (...values) => batch(flechette.int32(), values.length, { values: Int32Array.from(values) });
 const of = (type, length, buffers) => streamOf([batch(type, length, buffers)]);
 const int32 = flechette.int32();
@@ -48,12 +51,14 @@ function schemaStream(schema, change = () => {}) {
 }
 
 const struct = (...children) => ['s', true, 13, [], undefined, { tables: children }];
-const chain = (depth, width) => (depth === 0 ? struct() : struct(chain(depth - 1, width), ...Array(width - 1).fill(struct())));
+const chain = (depth, width) =>
+  depth === 0 ? struct() : struct(chain(depth - 1, width), ...Array(width - 1).fill(struct()));
 
 /** Points the second child of each struct at the first, so that each level doubles the tree. */
 function shareChildren(bytes) {
   for (let at = 4; at + 12 < bytes.length; at += 8)
-    if (bytes.readUInt32LE(at) === 2 && bytes.readUInt32LE(at + 8) > 8) bytes.writeUInt32LE(bytes.readUInt32LE(at + 4) - 4, at + 8);
+    if (bytes.readUInt32LE(at) === 2 && bytes.readUInt32LE(at + 8) > 8)
+      bytes.writeUInt32LE(bytes.readUInt32LE(at + 4) - 4, at + 8);
 }
 
 test.each([

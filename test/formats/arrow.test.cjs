@@ -12,7 +12,11 @@ const { captured, contents, scratchFolder } = require('../support/files.cjs');
 
 const folder = scratchFolder();
 const isParts = (cell) => ArrayBuffer.isView(cell) && cell.BYTES_PER_ELEMENT > 1;
-const cellsOf = (table) => table.column('x').toArray().map((cell) => (isParts(cell) ? [...cell] : cell));
+const cellsOf = (table) =>
+  table
+    .column('x')
+    .toArray()
+    .map((cell) => (isParts(cell) ? [...cell] : cell));
 const valuesOf = async (source) => cellsOf(await readTable(source));
 const streamed = (tables) => captured((stream) => writeTable(tables, stream, { format: 'arrow' }));
 const bytes = (...values) => Uint8Array.from(values);
@@ -56,7 +60,10 @@ const TYPES = {
     [1, 'b', null],
   ],
   dense: [
-    union(new arrow.DenseUnion([5, 7], members), { valueOffsets: Int32Array.of(0, 0, 1), children: [ints(1, 2), texts('b')] }),
+    union(new arrow.DenseUnion([5, 7], members), {
+      valueOffsets: Int32Array.of(0, 0, 1),
+      children: [ints(1, 2), texts('b')],
+    }),
     [1, 'b', 2],
   ],
   category: same(new arrow.Dictionary(new arrow.Utf8(), new arrow.Int32(), 1, true), ['z', null, 'a']),
@@ -97,17 +104,32 @@ test.each([
   [
     'list views',
     streamOf([
-      batch(flechette.listView(flechette.int32()), 3, { offsets: Int32Array.of(2, 0, 0), sizes: Int32Array.of(1, 0, 3), children: [items] }),
+      batch(flechette.listView(flechette.int32()), 3, {
+        offsets: Int32Array.of(2, 0, 0),
+        sizes: Int32Array.of(1, 0, 3),
+        children: [items],
+      }),
     ]),
     [[9], [], [7, 8, 9]],
   ],
   [
     'runs',
-    streamOf(flechette.columnFromArray(['a', 'a', null, 'b'], flechette.runEndEncoded(flechette.int16(), flechette.utf8())).data),
+    streamOf(
+      flechette.columnFromArray(['a', 'a', null, 'b'], flechette.runEndEncoded(flechette.int16(), flechette.utf8()))
+        .data,
+    ),
     ['a', 'a', null, 'b'],
   ],
-  ['32-bit decimals', streamOf([batch(flechette.decimal32(5, 2), 2, { values: Int32Array.of(-1, 250) })]), ['-0.01', '2.50']],
-  ['256-bit decimals', streamOf([batch(flechette.decimal256(50, 1), 1, { values: limbs(-15n, -1n, -1n, -1n) })]), ['-1.5']],
+  [
+    '32-bit decimals',
+    streamOf([batch(flechette.decimal32(5, 2), 2, { values: Int32Array.of(-1, 250) })]),
+    ['-0.01', '2.50'],
+  ],
+  [
+    '256-bit decimals',
+    streamOf([batch(flechette.decimal256(50, 1), 1, { values: limbs(-15n, -1n, -1n, -1n) })]),
+    ['-1.5'],
+  ],
   ['a negative scale', streamOf([batch(flechette.decimal32(5, -2), 1, { values: Int32Array.of(-3) })]), ['-300']],
 ])('%s are read', async (_, stream, values) => {
   expect(await valuesOf(stream)).toEqual(values);
@@ -147,13 +169,17 @@ test.each(Object.entries(PACKERS))('%s bodies are read, and a wrong size is refu
   const at = stream.lastIndexOf(new Uint8Array(BigInt64Array.of(BigInt(ZEROS)).buffer));
   for (const size of [ZEROS - 1, ZEROS + 1, 2 ** 31, 2 ** 40]) {
     stream.writeBigInt64LE(BigInt(size), at);
-    await expect(readTable(stream)).rejects.toMatchObject({ name: 'InputError', message: expect.stringContaining("'x'") });
+    await expect(readTable(stream)).rejects.toMatchObject({
+      name: 'InputError',
+      message: expect.stringContaining("'x'"),
+    });
   }
 });
 
 describe('dictionaries', () => {
   const type = new arrow.Dictionary(new arrow.Utf8(), new arrow.Int8(), 0);
-  const coded = (codes, dictionary) => new arrow.Table({ x: fromBuffers(type, codes.length, { data: Int8Array.from(codes), dictionary }) });
+  const coded = (codes, dictionary) =>
+    new arrow.Table({ x: fromBuffers(type, codes.length, { data: Int8Array.from(codes), dictionary }) });
   const first = vector(['b', 'a'], new arrow.Utf8());
 
   test.each([
@@ -167,9 +193,14 @@ describe('dictionaries', () => {
   });
 
   test.each(['arrow', 'arrows'])('stay categories when batches with their own go to a .%s file', async (extension) => {
-    const parts = ['a', 'b', 'c'].map((letter) => Array.from({ length: 3000 }, (_, row) => letter.repeat(900) + (row % 3)));
+    const parts = ['a', 'b', 'c'].map((letter) =>
+      Array.from({ length: 3000 }, (_, row) => letter.repeat(900) + (row % 3)),
+    );
     const path = folder.path(`out.${extension}`);
-    await writeTable(parts.map((values) => Table.from({ x: Column.from(values, 'category') })), path);
+    await writeTable(
+      parts.map((values) => Table.from({ x: Column.from(values, 'category') })),
+      path,
+    );
     const { batches } = arrow.tableFromIPC(fs.readFileSync(path));
     expect(batches.length).toBeGreaterThan(1);
     for (const table of [await readTable(path), Table.from(new arrow.Table(batches))]) {
@@ -228,8 +259,14 @@ describe('a large record batch', () => {
     id: arrow.makeVector(Int32Array.from(rows)),
     text: vector(text, new arrow.Utf8()),
     views: vector(text, new arrow.Utf8View()),
-    coded: vector(rows.map((row) => `${'x'.repeat(100)}${row % 2}`), new arrow.Dictionary(new arrow.Utf8(), new arrow.Int8())),
-    lists: vector(rows.map((row) => [true, null, false].slice(row % 4)), new arrow.List(field('item', new arrow.Bool()))),
+    coded: vector(
+      rows.map((row) => `${'x'.repeat(100)}${row % 2}`),
+      new arrow.Dictionary(new arrow.Utf8(), new arrow.Int8()),
+    ),
+    lists: vector(
+      rows.map((row) => [true, null, false].slice(row % 4)),
+      new arrow.List(field('item', new arrow.Bool())),
+    ),
   };
 
   async function read(data, seekable, wishes) {
@@ -247,7 +284,8 @@ describe('a large record batch', () => {
     ['stream', false],
   ])('in a %s (seekable: %s) comes in pieces of about the bytes asked for', async (form, seekable) => {
     const { tables } = await read(ipc(columns, form), seekable, { batchBytes: 100_000 });
-    const textBytes = (table) => ['text', 'views', 'coded'].flatMap((name) => table.column(name).toArray()).join('').length;
+    const textBytes = (table) =>
+      ['text', 'views', 'coded'].flatMap((name) => table.column(name).toArray()).join('').length;
     expect(Math.max(...tables.map(textBytes))).toBeLessThan(150_000);
     expect(hashRows(Table.concat(tables))).toEqual(hashRows(columns));
   });

@@ -2,7 +2,8 @@
 const flechette = require('@uwdata/flechette');
 const arrow = require('apache-arrow');
 
-const field = (name, type, metadata) => new arrow.Field(name, type, true, metadata && new Map(Object.entries(metadata)));
+const field = (name, type, metadata) =>
+  new arrow.Field(name, type, true, metadata && new Map(Object.entries(metadata)));
 const vector = arrow.vectorFromArray;
 const fromBuffers = (type, length, buffers) => new arrow.Vector([arrow.makeData({ type, length, ...buffers })]);
 const ipc = (columns, form = 'stream') => Buffer.from(arrow.tableToIPC(new arrow.Table(columns), form));

@@ -4,7 +4,17 @@ import { IntervalForm } from '../../../typings/arrow';
 import { Shape } from '../../../typings/nested';
 import { addon } from '../../runtime/addon';
 import { cast } from '../cast';
-import { bitsOf, buffersOf, coded, type Data, fromArray, fromTypedArray, isAllMissing, isCategory, type Nested } from '../data';
+import {
+  bitsOf,
+  buffersOf,
+  coded,
+  type Data,
+  fromArray,
+  fromTypedArray,
+  isAllMissing,
+  isCategory,
+  type Nested,
+} from '../data';
 import { distinctEntries } from '../dictionary';
 import { ARRAY_DTYPES, BINARY, FLOAT64, INT32, INT64, isFloat, STRING } from '../dtype';
 import { codePositions, decode, missingLike, slice, take } from '../take';
@@ -81,7 +91,11 @@ export function withEntries(data: Data, ordered: boolean): Data {
   return coded(fromArray(recoding), { values: entries, ordered, unknown: 'error' });
 }
 
-function exportCodes({ id, codes: type, ordered }: NonNullable<Field['dictionary']>, given: Data, recode?: Recode): ArrowArray {
+function exportCodes(
+  { id, codes: type, ordered }: NonNullable<Field['dictionary']>,
+  given: Data,
+  recode?: Recode,
+): ArrowArray {
   const own = withEntries(given, ordered);
   const data = recode?.(id, own) ?? own;
   const buffers: Buffers = buffersOf(data);
@@ -134,7 +148,8 @@ export function exportArray(field: Field, given: Data, recode?: Recode): ArrowAr
     children: children.map((child, i) => exportArray(field.children[i], child, recode)),
   });
   if (layout === Layout.Bits) return { ...array, values: cleanBits(valuesOf(data), length) };
-  if (layout === Layout.Fixed) return { ...array, values: fixedValues(field, data, validity).subarray(0, length * width) };
+  if (layout === Layout.Fixed)
+    return { ...array, values: fixedValues(field, data, validity).subarray(0, length * width) };
   if (layout === Layout.FixedList) return withChildren([evenItems(data, width)]);
   const children = data.nested?.children ?? [];
   if (layout === Layout.Struct) return withChildren(children);

@@ -29,7 +29,10 @@ export interface ArrowInput {
   chunks(): AsyncIterable<Uint8Array>;
 }
 
-const decoding = ({ pick = (names) => names, batchBytes = 4 * BATCH_BYTES }: Wishes): Pick<Reading, 'pick' | 'batchBytes'> => ({
+const decoding = ({
+  pick = (names) => names,
+  batchBytes = 4 * BATCH_BYTES,
+}: Wishes): Pick<Reading, 'pick' | 'batchBytes'> => ({
   pick,
   batchBytes,
 });
@@ -86,7 +89,8 @@ async function* streamFrames(messages: Messages, wishes: Wishes, groupBytes?: nu
 }
 
 async function* inputFrames(input: ArrowInput, wishes: Wishes): AsyncGenerator<Frame> {
-  if (isOldFeather(input.head)) throw new RangeError('the file is Feather version 1; save it as version 2, which is Arrow IPC');
+  if (isOldFeather(input.head))
+    throw new RangeError('the file is Feather version 1; save it as version 2, which is Arrow IPC');
   if (!isArrow(input.head)) throw new RangeError('the file does not start as Arrow IPC does');
   if (isArrowFile(input.head)) {
     const { schema, messages, listed } = await openFile(await input.randomAccess());
@@ -108,7 +112,8 @@ async function* inFile(name: string, frames: AsyncIterable<Frame>): AsyncGenerat
   try {
     for await (const frame of frames) yield { frame };
   } catch (cause) {
-    const unnamed = cause instanceof InputError ? cause.file === undefined : (cause as Error | undefined)?.name === 'RangeError';
+    const unnamed =
+      cause instanceof InputError ? cause.file === undefined : (cause as Error | undefined)?.name === 'RangeError';
     throw unnamed ? new InputError((cause as Error).message, name, undefined, { cause }) : cause;
   }
 }
@@ -121,4 +126,3 @@ export function readArrow(input: ArrowInput, reading: Wishes): AsyncGenerator<Ba
 export function readArrowStream(window: Window, reading: Wishes, groupBytes?: number): AsyncGenerator<Batch> {
   return inFile(reading.name, streamFrames(new StreamMessages(window), reading, groupBytes));
 }
-

@@ -20,14 +20,20 @@ import { type Schema, writeSchema } from './schema';
 const PADDING = new Uint8Array(8);
 
 /** The metadata, and then the body in chunks. With an id, the one array is that dictionary. */
-function encodeBatch(fields: readonly Field[], arrays: readonly ArrowArray[], length: number, id?: number): Uint8Array[] {
+function encodeBatch(
+  fields: readonly Field[],
+  arrays: readonly ArrowArray[],
+  length: number,
+  id?: number,
+): Uint8Array[] {
   const [nodes, regions, body]: [number[][], number[][], Uint8Array[]] = [[], [], []];
   let size = 0;
   const add = (field: Field, array: ArrowArray): void => {
     const { layout } = layoutOf(field);
     const { validity = NO_BYTES, offsets, values } = array;
     nodes.push([array.length, layout === Layout.Null ? array.length : countNulls(array)]);
-    const buffers = layout === Layout.Null ? [] : layout === Layout.Union ? [values, offsets] : [validity, offsets, values];
+    const buffers =
+      layout === Layout.Null ? [] : layout === Layout.Union ? [values, offsets] : [validity, offsets, values];
     for (const bytes of buffers.filter((buffer) => buffer !== undefined)) {
       regions.push([size, bytes.length]);
       if (bytes.length > 0) body.push(bytes);
@@ -38,7 +44,8 @@ function encodeBatch(fields: readonly Field[], arrays: readonly ArrowArray[], le
   };
   arrays.forEach((array, i) => add(fields[i], array));
   const records = [length, int64Structs(nodes), int64Structs(regions)];
-  const metadata = id === undefined ? encodeMessage(Kind.Records, records, size) : encodeMessage(Kind.Dictionary, [id, records], size);
+  const metadata =
+    id === undefined ? encodeMessage(Kind.Records, records, size) : encodeMessage(Kind.Dictionary, [id, records], size);
   return [metadata, ...body];
 }
 
@@ -115,13 +122,19 @@ class ArrowEncoder implements Encoder {
     let head: Uint8Array[] = [];
     if (!this.#schema) {
       this.#schema = { fields: fieldsOf(names, columns, true), metadata: [[DTYPES_KEY, describeDtypes(given)]] };
-      head = this.#place([...(this.isFile ? [FILE_MAGIC] : []), encodeMessage(Kind.Schema, writeSchema(this.#schema), 0)]);
+      head = this.#place([
+        ...(this.isFile ? [FILE_MAGIC] : []),
+        encodeMessage(Kind.Schema, writeSchema(this.#schema), 0),
+      ]);
     }
     const { fields } = this.#schema;
     const arrays = fields.map((field, i) => inColumn(field.name, () => exportArray(field, columns[i], this.#recode)));
     // The categories of one table are known at once, and a file that has them first is a stream as well.
     const settled = fields.filter((_, i) => !this.isFile || (this.oneTable && isCategory(columns[i])));
-    return head.concat(this.#dictionaries(settled), this.#place(encodeBatch(fields, arrays, numRows), this.#blocks.records));
+    return head.concat(
+      this.#dictionaries(settled),
+      this.#place(encodeBatch(fields, arrays, numRows), this.#blocks.records),
+    );
   }
 
   finish(): Uint8Array[] {
