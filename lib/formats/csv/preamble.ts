@@ -7,6 +7,8 @@ export const isEmpty = (cell = ''): boolean => cell.trim() === '';
 export const isFigure = (cell = ''): boolean => /^\s*[+-]?\d[\d.,:/-]*\s*$/.test(cell);
 export const filled = ({ cells }: CsvRecord): number => cells.reduce((total, cell) => total + Number(!isEmpty(cell)), 0);
 
+const isMarked = ({ cells }: CsvRecord): boolean => /^\s*#|:\s*$/.test(cells[0]);
+
 /** The columns in which these rows have figures, and no words. */
 export function figureColumns(rows: readonly CsvRecord[]): number[] {
   return [...(rows[0]?.cells.keys() ?? [])].filter(
@@ -39,7 +41,7 @@ class Candidate {
   }
 
   get headsRows(): boolean {
-    const fits = ({ cells }: CsvRecord): boolean => cells.length === this.cells.length || cells.length === this.cells.length + 1;
+    const fits = ({ cells }: CsvRecord): boolean => cells.length === this.cells.length || (cells.length === this.cells.length + 1 && isEmpty(cells.at(-1)));
     if (this.width < 2 || isFigure(this.cells[0]) || !this.below.slice(0, 3).every(fits)) return false;
     return findRepeat(this.cells.filter((cell) => !isEmpty(cell))) === undefined || this.figures.length > 0;
   }
@@ -52,14 +54,23 @@ class Candidate {
   /** Whether a row above could be one of the table's data. */
   isData = (row: CsvRecord): boolean => this.matches(row) && this.figures.every((i) => isFigure(row.cells[i]));
 
+  /** In how many ways a row above disagrees with the table. */
+  disagreement(row: CsvRecord): number {
+    const wordy = row.cells.some((cell) => (cell.match(/[^\s#]+/g)?.length ?? 0) > 2);
+    const gap = this.afterBlank ? Math.min(this.above.length, 2) : 0;
+    return Number(this.#isProse(row)) + Number(wordy) + Number(row.cells.some(isFigure)) + gap + Math.min(this.figures.length, 2);
+  }
+
+  #isProse(row: CsvRecord): boolean {
+    const spaced = (cells: string[]): boolean => cells.slice(1).some((cell) => cell.startsWith(' '));
+    return spaced(row.cells) && !spaced(this.cells);
+  }
+
   /** A remark, such as a comment or "Account:". Its mark alone never makes it one: it must disagree with the table too. */
   isNote = (row: CsvRecord): boolean => {
-    const marked = /^\s*#|:\s*$/.test(row.cells[0]);
-    const spaced = (cells: string[]): boolean => cells.slice(1).some((cell) => cell.startsWith(' '));
-    const prose = spaced(row.cells) && !spaced(this.cells);
-    const figure = row.cells.some(isFigure);
-    if (this.matches(row)) return Number(marked) + Number(prose) + Number(figure) > 1 && this.figures.length > 0;
-    return marked && (filled(row) < this.width || prose || this.figures.length > 0);
+    if (!isMarked(row)) return this.#isProse(row) && row.cells.some(isFigure) && this.figures.length > 0;
+    if (this.matches(row)) return this.disagreement(row) > 1;
+    return filled(row) < this.width || this.disagreement(row) > 0;
   };
 
   /** Titles: one or two cells, where the table has more. */
@@ -96,7 +107,7 @@ export function findTable(
   delimiter: string,
 ): { at: number; rival: CsvRecord | undefined } {
   const used = rows.slice(first).filter((row) => filled(row) > 0);
-  let rival: CsvRecord | undefined;
+  let [header, rival]: (CsvRecord | undefined)[] = [];
   // Once a few rows have agreed with the first, the table has begun, unless a blank line says otherwise.
   for (let i = 1, run = 0; i < used.length; i++) {
     const at = rows.indexOf(used[i]);
@@ -105,9 +116,14 @@ export function findTable(
     if (used[i].problem !== CsvProblem.None || (run > 3 && !afterBlank) || isFigure(used[i].cells[0])) continue;
     const candidate = new Candidate(used[i], used.slice(0, i), used.slice(i + 1), afterBlank);
     if (!candidate.headsRows) continue;
+    // What seemed the header may yet prove one more note.
+    if (header && !candidate.isNote(header)) break;
     const near = at < 20 || used[0].cells.length < used[i].cells.length;
-    if (near && (candidate.followsTitles(delimiter) || candidate.followsDetails)) return { at, rival: undefined };
-    if ((afterBlank || i === 1) && candidate.below.length > 1 && candidate.standsOut) rival ??= used[i];
+    if (near && (candidate.followsTitles(delimiter) || (!header && candidate.followsDetails))) header = used[i];
+    else if (afterBlank || i === 1) {
+      const doubted = candidate.above.every((row) => isMarked(row) && candidate.disagreement(row) > 0);
+      if (doubted || (candidate.below.length > 1 && candidate.standsOut)) rival ??= used[i];
+    }
   }
-  return { at: first, rival };
+  return header ? { at: rows.indexOf(header), rival: undefined } : { at: first, rival };
 }
