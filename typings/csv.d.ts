@@ -1,4 +1,4 @@
-import type { Buffers, Columns, NewBuffers } from './addon';
+import type { Buffers, Columns, NewBuffers, Storage, TypedArray } from './addon';
 
 export const enum CsvRole {
   Skip,
@@ -38,10 +38,16 @@ export interface CsvDialect {
   keepBlankRows: boolean;
 }
 
+export interface CsvRoom {
+  values: TypedArray;
+  offsets: Int32Array | undefined;
+}
+
 export interface CsvPlan {
   dialect: CsvDialect;
   roles: Uint8Array;
   types: number[];
+  rooms: (CsvRoom | undefined)[];
   header: Uint8Array[];
   rejects: boolean;
   mostRows: number;
@@ -68,7 +74,8 @@ interface CsvReport {
 }
 
 export interface CsvScan extends CsvReport {
-  columns: NewBuffers[];
+  /** Without values, if they went into the column's room. */
+  columns: Partial<NewBuffers>[];
   fits: number[];
   rowLines: Int32Array;
   rowSpans: Int32Array;
@@ -95,6 +102,8 @@ export interface CsvPeek extends CsvReport {
 
 declare module './addon' {
   interface Addon {
+    /** Zeroed, and on huge pages where there are any. */
+    allocateRoom(element: Storage, length: number): TypedArray;
     scanCsv(bytes: Uint8Array, plan: CsvPlan, final: boolean): CsvScan;
     peekCsv(bytes: Uint8Array, dialect: CsvDialect, final: boolean, maxRows: number, maxCells: number): CsvPeek;
     /** Numbers such as 1.234,5 in plain form. Those that only read with a decimal point come out empty. */

@@ -1,17 +1,16 @@
 // One opened input, which gives its rows as batches of the same columns and dtypes, as often as it is asked.
-import { categorize, type Target } from '../column/cast';
-import { isCategory } from '../column/data';
-import { dropColumns, type Frame, frameBytes, mapColumns, selectColumns, sliceRows } from '../column/frame';
+import type { Target } from '../column/cast';
+import { dropColumns, type Frame, frameBytes, selectColumns, sliceRows } from '../column/frame';
 import { discardFrame, handOver } from '../column/lending';
 import { InputError } from '../errors';
 import { openSource, type Source } from '../storage/source';
-import { concatFrames } from '../table/concat';
 import { type Batch, EmptyFile, firstRows, type MayMatch, type Reading, type Reject } from './batch';
 import { readCsv } from './csv/read';
 import { asInputErrors } from './damaged';
 import { TextWindow } from './decode';
 import { detectFormat } from './detect';
 import { FileBytes } from './file-bytes';
+import { joinBatches } from './join-batches';
 import { readJson } from './json/read';
 import { BATCH_BYTES } from './limits';
 import { resolveNames } from './names';
@@ -47,8 +46,8 @@ export interface Shared {
   readonly rejects?: Rejects;
 }
 
-/** What a pass is for. A reader may convert cells itself for `rows` and a `survey`, but not for `text`. */
-type Purpose = 'schema' | 'survey' | 'rows' | 'text';
+/** What a pass is for. A reader may convert cells itself except for `text`. With `whole`, every batch is kept. */
+type Purpose = 'schema' | 'survey' | 'rows' | 'whole' | 'text';
 
 const isSource = (given: unknown): given is Source =>
   typeof (given as Source | null)?.chunks === 'function' && typeof (given as Source).randomAccess === 'function';
@@ -137,9 +136,10 @@ export class FileInput {
   async *#text(reading: Reading, last: boolean, purpose: Purpose): AsyncGenerator<Batch> {
     const typing = this.#typing;
     const window = new TextWindow(this.bytes.chunks(last), reading);
+    const wholeSize = purpose === 'whole' && this.bytes.seekable && !typing.readsText && !typing.rejects ? this.size : 0;
     const want = purpose === 'text' || typing.readsText ? 'text' : purpose === 'survey' ? 'evidence' : 'values';
     try {
-      if (typing.isCsv) yield* readCsv(window, reading, (name) => (purpose === 'text' ? undefined : typing.likely(name)));
+      if (typing.isCsv) yield* readCsv(window, reading, (name) => (purpose === 'text' ? undefined : typing.likely(name)), wholeSize);
       else yield* readJson(window, reading, { want: this.shared.mostRows === undefined ? want : 'text', known: typing.names });
     } finally {
       await window.close();
@@ -254,7 +254,7 @@ export class FileInput {
    */
   async readAll({ columns = this.options.columns, batchBytes = LARGE_BATCH, ...pass }: Pass = {}): Promise<Frame> {
     const typing = this.#typing;
-    const purpose = typing.isCsv && this.size === undefined ? 'text' : 'rows';
+    const purpose = typing.isCsv && this.size === undefined ? 'text' : 'whole';
     const held: Batch[] = [];
     for await (const batch of this.raw({ ...pass, batchBytes, columns }, purpose)) {
       if (!this.#surveyed) typing.observe(batch);
@@ -277,11 +277,4 @@ export class FileInput {
   }
 }
 
-/** Batches may each have found their own categories. */
-export function joinBatches(frames: readonly Frame[]): Frame {
-  if (frames.length === 1) return frames[0];
-  const coded = new Set(frames[0].names.filter((_, i) => isCategory(frames[0].columns[i])));
-  return mapColumns(concatFrames(frames), (data, name) =>
-    coded.has(name) && !isCategory(data) ? categorize(data) : data,
-  );
-}
+export { joinBatches };

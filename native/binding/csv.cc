@@ -22,13 +22,24 @@ CsvDialect dialectOf(Napi::Value value) {
           flag("keepBlankRows")};
 }
 
+CsvRoom roomOf(Napi::Value value, const Type& type) {
+  if (value.IsUndefined()) return {};
+  const Napi::Object room = objectOf(value);
+  return {typedArray(room.Get("values"), type.element(), "a room's values"),
+          type.hasOffsets() ? typedArray(room.Get("offsets"), Element::Int32, "a room's offsets") : Block{}};
+}
+
 CsvPlan planOf(Napi::Value value) {
   const Napi::Object given = objectOf(value);
   CsvPlan plan;
   plan.dialect = dialectOf(given.Get("dialect"));
   for (const char role : bytesOf(given.Get("roles")).text()) plan.roles.push_back(static_cast<CsvRole>(role));
   const Napi::Array types = arrayOf(given.Get("types"));
-  for (uint32_t i = 0; i < types.Length(); i++) plan.types.push_back(typeOf(types.Get(i)));
+  const Napi::Array rooms = arrayOf(given.Get("rooms"));
+  for (uint32_t i = 0; i < types.Length(); i++) {
+    plan.types.push_back(typeOf(types.Get(i)));
+    plan.rooms.push_back(roomOf(rooms.Get(i), plan.types.back()));
+  }
   for (const Span name : byteListOf(given.Get("header"))) plan.header.emplace_back(name.text());
   plan.rejects = flagOf(given.Get("rejects"));
   plan.mostRows = countOf(given.Get("mostRows"), kMaxRows, "mostRows");
@@ -93,6 +104,10 @@ Napi::Value peek(Call& call) {
 void exposeAll(Napi::Object exports) {
   expose(exports, "scanCsv", scan);
   expose(exports, "peekCsv", peek);
+  expose(exports, "allocateRoom", [](Call& call) {
+    const Element element = enumOf(call[0], Element::Float64, "an element");
+    return call.result(call.context().allocate(element, countOf(call[1], kMaxRows, "a length")));
+  });
   expose(exports, "fromDecimalCommas", [](Call& call) {
     const Column text = call.column(call[0]);
     require(text.type.storage == Storage::String, "only text has decimal commas", Fault::Type);

@@ -1,3 +1,4 @@
+import type { NewBuffers } from '../../../typings/addon';
 import { type CsvBadRow, type CsvPlan, CsvRole, type CsvScan, type CsvTally } from '../../../typings/csv';
 import { plain } from '../../column/data';
 import { type DType, STRING } from '../../column/dtype';
@@ -8,6 +9,7 @@ import { rowText, type TextWindow } from '../decode';
 import { BATCH_BYTES, BATCH_ROWS } from '../limits';
 import { type Header, readHeader } from './header';
 import { csvError, csvNotice, csvReason } from './problems';
+import { Slab } from './slabs';
 
 /** What a cell takes beside its text: its place while it is scanned, and then an offset or a value. */
 const CELL_BYTES = 16;
@@ -26,7 +28,7 @@ function planOf({ names, spare, dialect, written }: Header, wanted: ReadonlySet<
   const roles = new Uint8Array(names.length + spare).fill(CsvRole.MustBeEmpty);
   names.forEach((name, i) => (roles[i] = wanted.has(name) ? CsvRole.Keep : CsvRole.Skip));
   const mostRows = Math.ceil(Math.min(reading.batchBytes, 16 * BATCH_BYTES) / (CELL_BYTES * roles.length));
-  return { dialect, roles, types: [], header: written, rejects: reading.reject !== undefined, mostRows };
+  return { dialect, roles, types: [], rooms: [], header: written, rejects: reading.reject !== undefined, mostRows };
 }
 
 /** Gathers what the scans of one pass remark on. */
@@ -55,11 +57,12 @@ class Remarks {
   }
 }
 
-/** `likely` gives the dtype that a column may be converted to while it is scanned. */
+/** `likely` gives the dtype that a column may be converted to while it is scanned. `wholeSize` is that of a text whose batches will all be kept. */
 export async function* readCsv(
   window: TextWindow,
   reading: Reading,
   likely: (name: string) => DType | undefined,
+  wholeSize = 0,
 ): AsyncGenerator<Batch> {
   const header = await readHeader(window, reading);
   const wanted = new Set(reading.pick(header.names));
@@ -70,15 +73,18 @@ export async function* readCsv(
   const mostBytes = Math.ceil(Math.min(BATCH_BYTES, reading.batchBytes / 2));
   const { mostRows = Infinity, schemaOnly } = reading;
   let [batches, rows] = [0, 0];
+  let slabs: (Slab | undefined)[] = [];
   for (let done = false, size = Math.ceil(mostBytes / 8); !done; ) {
     const filled = schemaOnly ? Buffer.alloc(0) : (await window.fill(size)).subarray(0, size);
     const final = (window.ended && window.bytes.length <= size) || schemaOnly;
     const all = final ? withoutEndMark(filled) : filled;
     const bytes = plan.roles.length === 1 && !plan.dialect.keepBlankRows ? withoutEmptyTail(all) : all;
     const dtypes = names.map((name) => likely(name) ?? STRING);
+    slabs = slabs.map((slab, i) => (slab?.dtype === dtypes[i] ? slab : undefined));
+    const rooms = slabs.map((slab) => slab?.room);
     const scan = addon.scanCsv(
       bytes,
-      { ...plan, types: dtypes.map(({ code }) => code), mostRows: Math.min(plan.mostRows, mostRows - rows) },
+      { ...plan, rooms, types: dtypes.map(({ code }) => code), mostRows: Math.min(plan.mostRows, mostRows - rows) },
       final,
     );
     const { line } = window;
@@ -105,14 +111,15 @@ export async function* readCsv(
     window.line += scan.lines;
     if (numRows > 0 || scan.badRows.length > 0 || (done && batches === 0)) {
       batches++;
-      const columns = scan.columns.map((buffers, i) => plain(fits[i] ? dtypes[i] : STRING, numRows, buffers));
+      const columns = scan.columns.map((buffers, i) => buffers.values ? plain(fits[i] ? dtypes[i] : STRING, numRows, buffers as NewBuffers) : (slabs[i] as Slab).take(numRows, buffers));
       yield {
-        frame: handOver({ names, columns, numRows }),
+        frame: wholeSize > 0 ? { names, columns, numRows } : handOver({ names, columns, numRows }),
         lineOf: (row) => line + rowLines[row],
         textOf: (row) => rowText(copy.subarray(rowSpans[2 * row], rowSpans[2 * row + 1])),
         fits,
         delimiter,
       };
+      if (batches === 1 && !done) slabs = columns.map((data, i) => Slab.after(data, likely(names[i]) ?? STRING, scan.consumed, wholeSize));
     }
     if (scan.consumed > 0) {
       // A little under the cap, which would waste the work of all threads but the one that meets it.

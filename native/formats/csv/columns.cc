@@ -18,7 +18,9 @@ struct Share {
 struct Target {
   size_t role;
   Type type;
+  CsvRoom room;
   NewColumn column;
+  bool inRoom = false;
   bool done = false;
 
   bool isText() const { return type.storage == Storage::String; }
@@ -91,7 +93,8 @@ class Filler {
       if (plan.roles[role] != CsvRole::Keep) continue;
       const size_t at = targets_.size();
       const bool typed = at < plan.types.size() && withQuickReader(plan.types[at], [](auto) {});
-      targets_.push_back({role, typed ? plan.types[at] : Type{Storage::String}, {}});
+      const bool roomy = at < plan.rooms.size() && at < plan.types.size() && (typed || plan.types[at].storage == Storage::String);
+      targets_.push_back({role, typed ? plan.types[at] : Type{Storage::String}, roomy ? plan.rooms[at] : CsvRoom{}, {}});
     }
     shares_.assign(pieces.size(), std::vector<Share>(targets_.size()));
   }
@@ -101,7 +104,8 @@ class Filler {
     while (std::any_of(targets_.begin(), targets_.end(), [](const Target& target) { return !target.done; })) round();
     for (size_t t = 0; t < targets_.size(); t++) {
       markMissing(t);
-      result.columns.push_back(targets_[t].column);
+      const NewColumn& column = targets_[t].column;
+      result.columns.push_back(targets_[t].inRoom ? NewColumn{{}, {}, column.validity} : column);
       result.fits.push_back(targets_[t].isText() ? 0 : fitsOf(t));
     }
   }
@@ -121,17 +125,31 @@ class Filler {
     });
   }
 
+  void allocate(size_t t) {
+    Target& target = targets_[t];
+    const CsvRoom& room = target.room;
+    const size_t rows = firstRows_.back();
+    size_t bytes = 0;
+    for (const std::vector<Share>& shares : shares_) bytes += shares[t].bytes;
+    size_t start = room.offsets.count > 0 ? static_cast<uint32_t>(room.offsets.as<int32_t>()[0]) : 0;
+    target.inRoom = target.isText() ? rows < room.offsets.count && start + bytes <= std::min<size_t>(room.values.count, INT32_MAX)
+                                    : rows > 0 && rows <= room.values.count;
+    if (target.inRoom) {
+      target.column = {room.values, room.offsets, {}};
+    } else {
+      start = 0;
+      target.column = target.isText() ? allocateText(context_, rows, bytes)
+                                      : NewColumn{allocateValues(context_, target.type, rows, true), {}, {}};
+    }
+    for (std::vector<Share>& shares : shares_) shares[t].start = std::exchange(start, start + shares[t].bytes);
+  }
+
   void round() {
     forCells([&](const Target& target, Cells cells, size_t, Share& share) {
       if (target.isText()) measure(text_, dialect_, cells, share);
     });
     for (size_t t = 0; t < targets_.size(); t++) {
-      if (targets_[t].done) continue;
-      size_t bytes = 0;
-      for (std::vector<Share>& shares : shares_) shares[t].start = std::exchange(bytes, bytes + shares[t].bytes);
-      targets_[t].column = targets_[t].isText()
-                               ? allocateText(context_, firstRows_.back(), bytes)
-                               : NewColumn{allocateValues(context_, targets_[t].type, firstRows_.back(), true), {}, {}};
+      if (!targets_[t].done) allocate(t);
     }
     forCells([&](const Target& target, Cells cells, size_t firstRow, Share& share) {
       if (!withQuickReader(target.type, [&](auto read) { convert(text_, cells, target, firstRow, share, read); }))
@@ -139,7 +157,7 @@ class Filler {
     });
     for (size_t t = 0; t < targets_.size(); t++) {
       targets_[t].done = targets_[t].isText() || fitsOf(t) != 0;
-      if (!targets_[t].done) targets_[t].type = {Storage::String};
+      if (!targets_[t].done) targets_[t] = {targets_[t].role, {Storage::String}, {}, {}};
     }
   }
 
