@@ -17,7 +17,13 @@ export const enum IntervalForm {
 declare module './addon' {
   interface Addon {
     /** Offsets less `base`, which must rise and stay within `limit`. Nothing if they can be used as they are. */
-    narrowOffsets(offsets: Uint8Array, width: number, rows: number, base: number, limit: number): Int32Array | undefined;
+    narrowOffsets(
+      offsets: Uint8Array,
+      width: number,
+      rows: number,
+      base: number,
+      limit: number,
+    ): Int32Array | undefined;
     /** 0, size, 2 * size and so on. */
     strideOffsets(rows: number, size: number): Int32Array;
     /** The positions of `size` items for each row, with -1 in a missing one. Nothing if the items lie so already. */

@@ -50,15 +50,22 @@ function plainType(type: Type, children: Flechette.Field[]): Flechette.DataType 
 function libraryField({ name, nullable, type, children, dictionary, metadata }: Field): Flechette.Field {
   const arrow = flechette();
   const plain = plainType(type, children.map(libraryField));
-  const coded = dictionary && arrow.dictionary(plain, plainType(dictionary.codes, []) as Flechette.IntType, dictionary.ordered);
+  const coded =
+    dictionary && arrow.dictionary(plain, plainType(dictionary.codes, []) as Flechette.IntType, dictionary.ordered);
   return arrow.field(name, coded ?? plain, nullable, metadata.length > 0 ? new Map(metadata) : undefined);
 }
 
 function batchOf(field: Field, type: Flechette.DataType, array: ArrowArray): Flechette.Batch<unknown> {
   const arrow = flechette();
   const { length, validity = NO_BYTES, values = NO_BYTES, offsets, dictionary } = array;
-  const details = type as { indices?: { values: unknown }; values?: unknown; dictionary?: Flechette.DataType; children?: Flechette.Field[] };
-  const Values = ((details.indices ?? details).values ?? (field.type.id === TypeId.Union ? Int8Array : Uint8Array)) as Uint8ArrayConstructor;
+  const details = type as {
+    indices?: { values: unknown };
+    values?: unknown;
+    dictionary?: Flechette.DataType;
+    children?: Flechette.Field[];
+  };
+  const Values = ((details.indices ?? details).values ??
+    (field.type.id === TypeId.Union ? Int8Array : Uint8Array)) as Uint8ArrayConstructor;
   const typed = elements(values, storageOf(new Values()), values.length / Values.BYTES_PER_ELEMENT);
   const Batch = arrow.batchType(type, EXACT) as new (
     options: object,
@@ -73,7 +80,8 @@ function batchOf(field: Field, type: Flechette.DataType, array: ArrowArray): Fle
     offsets: offsets && elements(offsets, Storage.Int32, offsets.length / 4),
     children: details.children?.map((child, i) => batchOf(field.children[i], child.type, array.children[i])),
   });
-  if (dictionary && details.dictionary) batch.setDictionary(columnOf(entriesField(field), details.dictionary, dictionary));
+  if (dictionary && details.dictionary)
+    batch.setDictionary(columnOf(entriesField(field), details.dictionary, dictionary));
   return batch;
 }
 
@@ -105,5 +113,8 @@ export function toArrow({ names, columns }: Frame): Flechette.Table {
   const arrow = flechette();
   const converted = names.map((name, i) => convert(name, columns[i]));
   const { schema } = arrow.tableFromColumns([]);
-  return new arrow.Table({ ...schema, fields: converted.map(({ field }) => field) }, converted.map(({ column }) => column));
+  return new arrow.Table(
+    { ...schema, fields: converted.map(({ field }) => field) },
+    converted.map(({ column }) => column),
+  );
 }

@@ -52,7 +52,9 @@ function geoType(details: string | undefined): Logical {
   const { crs, edges } = (JSON.parse(details || '{}') ?? {}) as { crs?: unknown; edges?: unknown };
   const algorithm = EDGES.indexOf(edges as string);
   const known = typeof crs === 'string' ? { crs } : {};
-  return algorithm < 0 ? { id: 'geometry', ...known } : { id: 'geography', ...known, ...(algorithm > 0 && { algorithm }) };
+  return algorithm < 0
+    ? { id: 'geometry', ...known }
+    : { id: 'geography', ...known, ...(algorithm > 0 && { algorithm }) };
 }
 
 /** How a file holds the column, if not plainly. `inside` is for a child, of which `hashframe.dtypes` tells nothing. */
@@ -70,7 +72,10 @@ export function extensionOf({ dtype, nested: parts, traits: { logical } }: Data,
     case 'duration':
       return { type: { id: TypeId.Duration, unit: UNITS.indexOf(logical.unit) }, note: 'ticks' };
     case 'half':
-      return { type: { id: TypeId.Float, precision: 0 }, note: dtype.storage === Storage.Float32 ? 'float32' : undefined };
+      return {
+        type: { id: TypeId.Float, precision: 0 },
+        note: dtype.storage === Storage.Float32 ? 'float32' : undefined,
+      };
     case 'time':
       return logical.utc ? { note: 'utc-time' } : {};
     case 'enum':
@@ -116,7 +121,8 @@ function restore(note: Note, { type, metadata }: Field, array: ArrowArray, data:
     return as(shapes, geoType(new Map(metadata).get(DETAILS)));
   }
   const twoOfBytes = parts?.children.length === 2 && parts.children.every((child) => child.dtype === BINARY);
-  if (note === 'variant' && id === TypeId.Struct && twoOfBytes) return nested(length, { ...parts, shape: Shape.Variant });
+  if (note === 'variant' && id === TypeId.Struct && twoOfBytes)
+    return nested(length, { ...parts, shape: Shape.Variant });
   return undefined;
 }
 
@@ -130,6 +136,7 @@ export function restoreExtension(field: Field, array: ArrowArray, storage: Data)
   // Cells that are parsed on request are parsed once now, so that damage is the file's error.
   if (restored?.nested) buffersOf(restored);
   rest.delete(NOTE);
-  if (data !== storage && extensionOf(data, true).name === rest.get(NAME)) for (const key of [NAME, DETAILS]) rest.delete(key);
+  if (data !== storage && extensionOf(data, true).name === rest.get(NAME))
+    for (const key of [NAME, DETAILS]) rest.delete(key);
   return rest.size > 0 ? withTraits(data, { metadata: [...rest] }) : data;
 }

@@ -30,7 +30,9 @@ function flatType({ dtype, traits: { logical } }: Data): Type {
       if (logical?.id === 'date64' && unit === 1) return { id: TypeId.Date, unit };
       return { id: TypeId.Timestamp, unit, zone: logical?.id === 'timestamp' ? (logical.zone ?? undefined) : 'UTC' };
     case Storage.Timedelta:
-      return logical?.id === 'time' ? { id: TypeId.Time, unit, bitWidth: unit < 2 ? 32 : 64 } : { id: TypeId.Duration, unit };
+      return logical?.id === 'time'
+        ? { id: TypeId.Time, unit, bitWidth: unit < 2 ? 32 : 64 }
+        : { id: TypeId.Duration, unit };
     case Storage.Decimal:
       return { id: TypeId.Decimal, precision: dtype.precision, scale: dtype.scale, bitWidth: 128 };
     case Storage.Binary:
@@ -66,7 +68,8 @@ function nestedType({ nested, traits: { logical } }: Data, place: Place): Pick<F
       return { type: { id: TypeId.Struct }, children: children.map((_, i) => child(i)) };
     case Shape.Union: {
       const members = children.slice(1).map((_, i) => child(i + 1));
-      const { dense, typeIds } = logical?.id === 'union' ? logical : { dense: false, typeIds: members.map((_, i) => i) };
+      const { dense, typeIds } =
+        logical?.id === 'union' ? logical : { dense: false, typeIds: members.map((_, i) => i) };
       return { type: { id: TypeId.Union, dense, typeIds }, children: members };
     }
     case Shape.Variant:
@@ -97,5 +100,7 @@ function fieldAt(name: string, data: Data, place: Place): Field {
 /** For columns without JavaScript cells. */
 export function fieldsOf(names: readonly string[], columns: readonly Data[], stored: boolean): Field[] {
   let ids = 0;
-  return names.map((name, i) => inColumn(name, () => fieldAt(name, columns[i], { stored, depth: 0, nextId: () => ids++ })));
+  return names.map((name, i) =>
+    inColumn(name, () => fieldAt(name, columns[i], { stored, depth: 0, nextId: () => ids++ })),
+  );
 }

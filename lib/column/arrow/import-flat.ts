@@ -40,7 +40,11 @@ export function elements(given: Uint8Array | undefined, element: Storage, length
 }
 
 /** Checked to rise, and to reach no further than `limit`. */
-export function offsetsOf({ length, offsets = NO_BYTES, base = 0 }: ArrowArray, width: number, limit: number): Int32Array {
+export function offsetsOf(
+  { length, offsets = NO_BYTES, base = 0 }: ArrowArray,
+  width: number,
+  limit: number,
+): Int32Array {
   if (length === 0) return new Int32Array(1);
   return (
     addon.narrowOffsets(offsets, width, length, base, limit) ??
@@ -80,7 +84,8 @@ function decimals({ bitWidth = 128, precision = MAX_PRECISION, scale = 0 }: Type
     fits && bitWidth === 128
       ? elements(values, Storage.Uint64, 2 * length)
       : addon.widenDecimals(array, values, bitWidth / 8, up, down, dtype.precision);
-  if (!wide) throw new RangeError(`a value does not fit ${dtype.name}${fits ? '' : '; a decimal has at most 38 digits'}`);
+  if (!wide)
+    throw new RangeError(`a value does not fit ${dtype.name}${fits ? '' : '; a decimal has at most 38 digits'}`);
   return plain(dtype, length, { values: wide, validity });
 }
 
@@ -133,7 +138,8 @@ export function importFlat(type: Type, array: ArrowArray): Data {
     case TypeId.Duration:
       return fixedWidth(array, TIMEDELTAS[unit], Storage.Int64);
     case TypeId.Time: {
-      const ticks = unit < 2 ? { ...array, values: bytesOf(buffersOf(cast(fixedWidth(array, INT32), INT64)).values) } : array;
+      const ticks =
+        unit < 2 ? { ...array, values: bytesOf(buffersOf(cast(fixedWidth(array, INT32), INT64)).values) } : array;
       return marked(fixedWidth(ticks, TIMEDELTAS[unit], Storage.Int64), { id: 'time', utc: false });
     }
     case TypeId.Interval:

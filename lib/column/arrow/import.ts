@@ -79,15 +79,23 @@ function unions({ type, children: fields }: Field, array: ArrowArray, { stored }
   const { length, validity, values = NO_BYTES, offsets = NO_BYTES } = array;
   const { dense = false, typeIds = [] } = type;
   const members = array.children.map((child, i) => {
-    const member = (stored && unionMembers.get(child)) || nullable(importAt(fields[i], child, { stored, inside: true }));
+    const member =
+      (stored && unionMembers.get(child)) || nullable(importAt(fields[i], child, { stored, inside: true }));
     unionMembers.set(child, member);
     return member;
   });
   const lengths = Int32Array.from(members, (member) => member.length);
   const rows = addon.unionRows(array, values, dense ? offsets : undefined, Uint8Array.from(typeIds), lengths);
-  const spread = members.map((member, i) => (dense || validity ? take(member, rows.positions[i]) : firstRows(member, length)));
+  const spread = members.map((member, i) =>
+    dense || validity ? take(member, rows.positions[i]) : firstRows(member, length),
+  );
   const names = ['', ...fields.map(({ name }) => name)];
-  const data = nested(length, { shape: Shape.Union, validity, names, children: [fromTypedArray(rows.picks), ...spread] });
+  const data = nested(length, {
+    shape: Shape.Union,
+    validity,
+    names,
+    children: [fromTypedArray(rows.picks), ...spread],
+  });
   return withTraits(data, { logical: { id: 'union', dense, typeIds } });
 }
 

@@ -31,10 +31,18 @@ export interface Messages {
 
 const cutOff = (): RangeError => new RangeError('the Arrow data is cut off');
 
-const held = (bytes: Uint8Array): Stored => ({ size: bytes.length, held: true, read: (from, to) => bytes.subarray(from, to) });
+const held = (bytes: Uint8Array): Stored => ({
+  size: bytes.length,
+  held: true,
+  read: (from, to) => bytes.subarray(from, to),
+});
 
 function copyOf(parts: readonly Uint8Array[]): Uint8Array {
-  const copy = allocate(Uint8Array, parts.reduce((total, part) => total + part.length, 0), false);
+  const copy = allocate(
+    Uint8Array,
+    parts.reduce((total, part) => total + part.length, 0),
+    false,
+  );
   let at = 0;
   for (const part of parts) copy.set(part, (at += part.length) - part.length);
   return copy;
@@ -146,7 +154,11 @@ export class StreamMessages implements Messages {
         parts.push(pieces[Math.floor(at / PIECE_BYTES)].subarray(at % PIECE_BYTES).subarray(0, to - at));
       return parts.length === 1 ? parts[0] : copyOf(parts);
     };
-    return regions.map(({ offset, size }) => ({ size, held: true, read: (from, to) => read(offset + from, offset + to) }));
+    return regions.map(({ offset, size }) => ({
+      size,
+      held: true,
+      read: (from, to) => read(offset + from, offset + to),
+    }));
   }
 
   async rest(): Promise<Uint8Array | undefined> {
@@ -165,7 +177,11 @@ export async function unpacked(codec: Codec, buffers: readonly Stored[]): Promis
     parts.push({ bytes: size === 0 ? NO_BYTES : bytes.subarray(8), size });
   }
   const packed = parts.filter(({ size }) => size > 0);
-  const results = addon.unpackBuffers(codec, packed.map(({ bytes }) => bytes), packed.map(({ size }) => size));
+  const results = addon.unpackBuffers(
+    codec,
+    packed.map(({ bytes }) => bytes),
+    packed.map(({ size }) => size),
+  );
   packed.forEach((part, i) => (part.bytes = results[i]));
   return parts.map(({ bytes }) => held(bytes));
 }

@@ -60,7 +60,12 @@ async function validityOf(node: Node, from: number, to: number): Promise<Uint8Ar
   return nulls > 0 && to > from ? bits(buffers[0], from, to, 'validity bits') : undefined;
 }
 
-async function cutViews([, stored, ...data]: readonly Stored[], array: ArrowArray, from: number, budget: Budget): Promise<ArrowArray> {
+async function cutViews(
+  [, stored, ...data]: readonly Stored[],
+  array: ArrowArray,
+  from: number,
+  budget: Budget,
+): Promise<ArrowArray> {
   const values = await part(stored, 16 * from, 16 * (from + array.length), 'views');
   const [total, ...reach] = addon.measureViews(array, values, data.length);
   budget.spend(total);
@@ -83,7 +88,7 @@ async function cutRuns([ends, values]: readonly Node[], from: number, to: number
   if (validity) throw new RangeError('a run has no end');
   const runOf = (row: number): number => {
     let low = 0;
-    for (let high = ends.length; low < high; ) {
+    for (let high = ends.length; low < high;) {
       const middle = (low + high) >>> 1;
       if (integerAt(bytes, width, middle) <= row) low = middle + 1;
       else high = middle;
@@ -121,7 +126,8 @@ export async function cut(node: Node, from: number, to: number, budget: Budget):
     case Layout.List: {
       const offsets = await each(1, 'offsets', width, 1);
       const [base, end] = length === 0 ? [0, 0] : [integerAt(offsets, width, 0), integerAt(offsets, width, length)];
-      if (layout === Layout.List) return { ...(await cutChildren((child) => cut(child, base, end, budget))), offsets, base };
+      if (layout === Layout.List)
+        return { ...(await cutChildren((child) => cut(child, base, end, budget))), offsets, base };
       if (end <= buffers[2].size) budget.spend(end - base);
       return { ...array, offsets, base, values: await part(buffers[2], base, end, 'offsets') };
     }

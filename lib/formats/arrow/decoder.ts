@@ -101,7 +101,13 @@ export class Decoder {
   #frame(arrayOf: (field: Field, i: number) => ArrowArray, numRows: number): Frame {
     const fields = this.#picked.map((i) => this.schema.fields[i]);
     const columns = fields.map((field, i) => inColumn(field.name, () => importArray(field, arrayOf(field, i), true)));
-    return this.#restore(makeFrame(fields.map(({ name }) => name), columns, numRows));
+    return this.#restore(
+      makeFrame(
+        fields.map(({ name }) => name),
+        columns,
+        numRows,
+      ),
+    );
   }
 
   /** No rows, and the categories that are known so far. */
@@ -115,7 +121,8 @@ export class Decoder {
     const known = this.#dictionaries.get(id);
     if (!known) return;
     const { field, parts } = known;
-    if (!delta && !mayReplace && parts.length > 0) throw new RangeError(`column ${show(field.name)} has two dictionaries`);
+    if (!delta && !mayReplace && parts.length > 0)
+      throw new RangeError(`column ${show(field.name)} has two dictionaries`);
     const records = readRecords(message);
     const [node] = locateNodes([field], records);
     await this.#load([node], records);
@@ -141,7 +148,10 @@ export class Decoder {
   *#spelledOut(frame: Frame): Generator<Frame> {
     const { numRows, columns } = frame;
     const size = columns.reduce((total, data) => total + spelledOutSize(data), 0);
-    if (numRows < 2 || size <= 1.5 * this.#most) return yield frame;
+    if (numRows < 2 || size <= 1.5 * this.#most) {
+      yield frame;
+      return;
+    }
     const rows = rounded(Math.min(numRows / 2, (numRows * this.#most) / size));
     for (let from = 0; from < numRows; from += rows)
       yield* this.#spelledOut(sliceRows(frame, from, Math.min(numRows, from + rows)));
@@ -155,7 +165,7 @@ export class Decoder {
     const buffers = await this.#load(columns, records);
     const size = buffers.reduce((total, buffer) => total + buffer.size, 0);
     let rows = size <= this.#most ? length : rounded((length * this.#most) / size);
-    for (let from = 0; from < length; ) {
+    for (let from = 0; from < length;) {
       const to = Math.min(length, from + rows);
       const budget = new Budget(to - from > 1 ? 1.25 * this.#most : undefined);
       const arrays = await this.#cut(columns, from, to, budget);

@@ -24,7 +24,8 @@ class Source {
 }
 
 /** Inexact past 2^53, where no count or size is right anyway. */
-export const readInt64 = (bytes: Buffer, at: number): number => bytes.readInt32LE(at + 4) * 2 ** 32 + bytes.readUInt32LE(at);
+export const readInt64 = (bytes: Buffer, at: number): number =>
+  bytes.readInt32LE(at + 4) * 2 ** 32 + bytes.readUInt32LE(at);
 
 /** A table, whose fields go by their number. */
 export class FlatTable {
@@ -57,7 +58,9 @@ export class FlatTable {
     const { source } = this;
     const at = this.#place(field);
     if (!at) return otherwise;
-    return size === 8 ? readInt64(source.bytes, source.check(at, 8)) : source.bytes.readIntLE(source.check(at, size), size);
+    return size === 8
+      ? readInt64(source.bytes, source.check(at, 8))
+      : source.bytes.readIntLE(source.check(at, size), size);
   }
 
   table(field: number): FlatTable | undefined {
@@ -97,7 +100,9 @@ export interface Structs {
 }
 
 /** A table is its fields in order. */
-export type Fields = readonly (number | boolean | string | Structs | Fields | { tables: readonly Fields[] } | undefined)[];
+export type Fields = readonly (
+  number | boolean | string | Structs | Fields | { tables: readonly Fields[] } | undefined
+)[];
 
 /** A vector of structs that are made of 64-bit numbers. */
 export function int64Structs(structs: readonly (readonly number[])[]): Structs {

@@ -38,7 +38,9 @@ async function checkStart(messages: FileMessages, schema: Schema, to: number): P
   if (padding < 0 || messages.position >= to) return;
   const first = await messages.next().catch(() => undefined);
   if (!first) return;
-  const same = first.kind === Kind.Schema && JSON.stringify(outline(readSchema(first.header).fields)) === JSON.stringify(outline(schema.fields));
+  const same =
+    first.kind === Kind.Schema &&
+    JSON.stringify(outline(readSchema(first.header).fields)) === JSON.stringify(outline(schema.fields));
   if (!same) throw disagreement();
   await checkGap(messages, to);
 }

@@ -59,7 +59,8 @@ export function readPrefix(bytes: Uint8Array): { start: number; size: number } {
 export function readMessage(metadata: Uint8Array): Message {
   const root = FlatTable.root(metadata);
   const [version, kind, header] = [root.int(0, 2), root.int(1, 1), root.table(2)];
-  if (version < V4 || version > V5) throw new RangeError(`version ${version + 1} of Arrow's metadata is not read, only 4 and 5`);
+  if (version < V4 || version > V5)
+    throw new RangeError(`version ${version + 1} of Arrow's metadata is not read, only 4 and 5`);
   if (!header || kind < 1 || kind > 3) throw new RangeError('an Arrow message is damaged, or not part of a table');
   return { kind, version, header, bodyBytes: within(root.int(3, 8), Number.MAX_SAFE_INTEGER, "a body's size") };
 }
@@ -67,7 +68,8 @@ export function readMessage(metadata: Uint8Array): Message {
 function codecOf(compression: FlatTable | undefined): Codec {
   if (!compression) return Codec.None;
   const codec = [Codec.Lz4Frame, Codec.Zstd][compression.int(0, 1)] as Codec | undefined;
-  if (codec === undefined || compression.int(1, 1) !== 0) throw new RangeError('the compression is neither LZ4 nor zstd');
+  if (codec === undefined || compression.int(1, 1) !== 0)
+    throw new RangeError('the compression is neither LZ4 nor zstd');
   return codec;
 }
 

@@ -11,7 +11,8 @@ export const isOldFeather = (head: Buffer): boolean => head.toString('latin1', 0
 
 /** An older stream starts with only a size, so its first message must be seen to be a schema. */
 function isOldStream(head: Buffer): boolean {
-  const int = (at: number, size: number): number => (at >= 0 && at + size <= head.length ? head.readIntLE(at, size) : NaN);
+  const int = (at: number, size: number): number =>
+    at >= 0 && at + size <= head.length ? head.readIntLE(at, size) : NaN;
   const table = 4 + int(4, 4);
   const slots = table - int(table, 4) + 4;
   const [version, kind] = [int(table + int(slots, 2), 2), int(table + int(slots + 2, 2), 1)];

@@ -9,7 +9,10 @@ export class RecordLayout {
   readonly metadata = new Uint8Array();
 
   encode(frame: Frame): { chunks: Uint8Array[]; body: number } {
-    const bytes = serialize({ ...frame, columns: frame.columns.map((data) => packData(trimmed(data), (array) => array)) });
+    const bytes = serialize({
+      ...frame,
+      columns: frame.columns.map((data) => packData(trimmed(data), (array) => array)),
+    });
     return { chunks: [bytes], body: bytes.length };
   }
 

@@ -1,7 +1,15 @@
 // Arrow's schema, to and from fields. The field numbers are those of Schema.fbs in the Arrow format.
 import { fieldsOf } from '../../column/arrow/fields';
 import { emptyArray, importArray } from '../../column/arrow/import';
-import { type Field, Layout, layoutOf, MAX_FIELD_DEPTH, type Metadata, type Type, TypeId } from '../../column/arrow/model';
+import {
+  type Field,
+  Layout,
+  layoutOf,
+  MAX_FIELD_DEPTH,
+  type Metadata,
+  type Type,
+  TypeId,
+} from '../../column/arrow/model';
 import { withTraits } from '../../column/data';
 import type { Frame } from '../../column/frame';
 import { inColumn } from '../../messages';
@@ -18,7 +26,8 @@ function check(holds: boolean, what: string): void {
 }
 
 function readType(id: TypeId, table: FlatTable | undefined, children: number): Type {
-  const int = (field: number, size: 1 | 2 | 4, otherwise = 0): number => table?.int(field, size, otherwise) ?? otherwise;
+  const int = (field: number, size: 1 | 2 | 4, otherwise = 0): number =>
+    table?.int(field, size, otherwise) ?? otherwise;
   const among = (value: number, ...allowed: number[]): number => {
     check(allowed.includes(value), `a type has the width or unit ${value}`);
     return value;
@@ -98,7 +107,8 @@ export function readSchema(table: FlatTable): Schema {
 function writeType({ id, bitWidth, signed, precision, scale, unit, zone, size, dense, typeIds = [] }: Type): Fields {
   if (id === TypeId.Int) return [bitWidth, signed];
   if (id === TypeId.Float || id === TypeId.Decimal) return [precision, scale, bitWidth];
-  if (id === TypeId.Union) return [dense, { count: typeIds.length, bytes: new Uint8Array(Int32Array.from(typeIds).buffer) }];
+  if (id === TypeId.Union)
+    return [dense, { count: typeIds.length, bytes: new Uint8Array(Int32Array.from(typeIds).buffer) }];
   return [unit ?? size, zone ?? bitWidth];
 }
 
@@ -106,7 +116,15 @@ const writeMetadata = (metadata: Metadata): Fields[0] => (metadata.length > 0 ? 
 
 function writeField({ name, nullable, type, dictionary, children, metadata }: Field): Fields {
   const coding = dictionary && [dictionary.id, writeType(dictionary.codes), dictionary.ordered];
-  return [name, nullable, type.id, writeType(type), coding, { tables: children.map(writeField) }, writeMetadata(metadata)];
+  return [
+    name,
+    nullable,
+    type.id,
+    writeType(type),
+    coding,
+    { tables: children.map(writeField) },
+    writeMetadata(metadata),
+  ];
 }
 
 export function writeSchema({ fields, metadata }: Schema): Fields {
