@@ -1,12 +1,11 @@
 // Sends a command to the workers of a queue, in place of running it here.
 import { realpath, rm } from 'node:fs/promises';
-import { relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import type { Command } from 'commander';
 import type { DistributedJob } from '../distributed/job';
 import type { Report } from '../distributed/manifest';
-import { writeFrames } from '../formats/output';
 import { aboutFile, uniqueName } from '../storage/temporary';
-import { writeSettings } from '../jobs/job';
+import { writeRows } from '../jobs/job';
 import { type CommonFlags, type Invocation, jobOptions } from './common';
 import { wholeNumber } from './values';
 
@@ -41,9 +40,14 @@ export async function onQueue<T extends Report>(
   const { MANIFEST_NAME, resultFrames } =
     require('../distributed/manifest') as typeof import('../distributed/manifest');
   const real = (path: unknown): Promise<string> => {
+    if (Array.isArray(path)) throw new TypeError('--queue takes one path for each input; give a folder or a glob');
     if (typeof path !== 'string')
       throw new TypeError('workers cannot read standard input; give a file in the shared folder');
-    return realpath(path).catch((error: unknown) => Promise.reject(aboutFile(error, 'read', path) as Error));
+    return realpath(path).catch(async (error: unknown) => {
+      // A glob is no file itself, but the folder that it starts in is.
+      if (!/[*?{]/.test(path)) throw aboutFile(error, 'read', path);
+      return join(await real(dirname(path)), basename(path));
+    });
   };
   const folder = await real(shared);
   const inputs = await Promise.all(invocation.sources.map(async (source) => relative(folder, await real(source))));
@@ -59,10 +63,10 @@ export async function onQueue<T extends Report>(
   } as unknown as DistributedJob;
   try {
     const { report } = await runJob(job, { redis: queue, folder, queueName });
-    await writeFrames(
-      resultFrames(`${folder}/${job.output}/${MANIFEST_NAME}`),
+    await writeRows(
+      resultFrames(`${folder}/${job.output}/${MANIFEST_NAME}`, true),
       invocation.target,
-      writeSettings(invocation.settings),
+      invocation.settings,
     );
     return report as T;
   } finally {

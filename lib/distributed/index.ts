@@ -1,6 +1,7 @@
 // Everything exported here is kept in every later release.
 import { string } from '../arguments';
-import { Table } from '../index';
+import { withoutOptions } from '../runtime/no-options';
+import { Table } from '../table/table';
 import { resultFrames } from './manifest';
 
 export type { DistributedJob } from './job';
@@ -9,6 +10,6 @@ export { type QueueOptions, runJob, startWorker, type WorkerOptions } from './qu
 export { partitionInput, type PartResult, processPartition, writeManifest } from './steps';
 
 /** A finished job's rows, from the path of its manifest.json, in the order of a run on one machine. */
-export async function* readResult(manifest: string): AsyncIterable<Table> {
+export const readResult = withoutOptions(async function* readResult(manifest: string): AsyncIterable<Table> {
   for await (const frame of resultFrames(string(manifest, 'the path of a manifest'))) yield new Table(frame);
-}
+});

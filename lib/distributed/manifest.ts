@@ -3,15 +3,21 @@ import { createReadStream } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { isArray, isObject } from '../arguments';
+import type { Data } from '../column/data';
+import { INT64 } from '../column/dtype';
 import { type Frame, inPieces } from '../column/frame';
+import { hold } from '../column/lending';
 import { InputError } from '../errors';
 import { readArrowStream } from '../formats/arrow/read';
 import { arrowEncoder } from '../formats/arrow/write';
 import { replaceFile, writeBytes } from '../storage/output';
 import { aboutFile } from '../storage/temporary';
 import { Window } from '../storage/window';
-import type { DedupeReport, DiffReport, JoinReport } from '../jobs/files';
-import { mergeRuns, unnumbered } from '../jobs/numbered';
+import type { DedupeReport } from '../jobs/dedupe';
+import type { DiffReport } from '../jobs/diff';
+import type { JoinReport } from '../jobs/join';
+import { mergeRuns } from '../jobs/merge-runs';
+import { type Rows, unnumbered } from '../jobs/rows';
 import { Folder } from './folder';
 
 export const MANIFEST_NAME = 'manifest.json';
@@ -49,13 +55,28 @@ export async function readJson<T>(path: string): Promise<T | undefined> {
   }
 }
 
-/** Returns the number of rows. */
-export async function publishPart(path: string, frames: AsyncIterable<Frame>): Promise<number> {
+/** A part's last column holds its rows' numbers. It is found by its place, so its name may give way to a user's. */
+function withNumbers({ names, columns, numRows, numbers }: Rows): Frame {
+  let name = 'hashframe.row';
+  while (names.includes(name)) name += '_';
+  return { names: [...names, name], columns: [...columns, numbers as Data], numRows };
+}
+
+const withoutNumbers = ({ names, columns, numRows }: Frame): Rows => ({
+  names: names.slice(0, -1),
+  columns: columns.slice(0, -1),
+  numRows,
+  numbers: columns.at(-1),
+});
+
+/** Takes numbered rows, and returns how many. */
+export async function publishPart(path: string, frames: AsyncIterable<Rows>): Promise<number> {
   let rows = 0;
   async function* bytes(): AsyncGenerator<Uint8Array> {
     const encoder = arrowEncoder('stream', false);
     for await (const frame of frames) {
-      for (const piece of inPieces(frame, PIECE_BYTES)) yield* encoder.write(piece);
+      // The encoder's chunks are views of rows that are only lent.
+      for (const piece of inPieces(withNumbers(frame), PIECE_BYTES)) yield Buffer.concat(encoder.write(piece));
       rows += frame.numRows;
     }
     yield* encoder.finish();
@@ -75,20 +96,24 @@ export async function readManifest(path: string): Promise<Manifest> {
 }
 
 /** The result's rows, in the order of a run on one machine. */
-export async function* resultFrames(path: string): AsyncGenerator<Frame> {
+export async function* resultFrames(path: string, lent = false): AsyncGenerator<Frame> {
   const [{ parts }, folder] = [await readManifest(path), await Folder.open(dirname(path))];
   const windows: Window[] = [];
-  async function* part({ file, rows }: Manifest['parts'][0]): AsyncGenerator<Frame> {
+  async function* part({ file, rows }: Manifest['parts'][0]): AsyncGenerator<Rows> {
     const window = new Window(createReadStream(await folder.path(file)));
     windows.push(window);
     for await (const { frame } of readArrowStream(window, { name: file, schemaOnly: false }, 0)) {
       rows -= frame.numRows;
-      yield frame;
+      if (frame.columns.at(-1)?.dtype !== INT64) throw new InputError('the part has no row numbers', file);
+      yield withoutNumbers(frame);
     }
     if (rows !== 0) throw new InputError('the part does not have the rows that the manifest counts', file);
   }
   try {
-    yield* unnumbered(mergeRuns(parts.map(part), MERGE_BYTES));
+    for await (const frame of unnumbered(mergeRuns(parts.map(part), MERGE_BYTES))) {
+      if (!lent) hold(frame); // For good, as it goes to the user.
+      yield frame;
+    }
   } finally {
     await Promise.all(windows.map((window) => window.close()));
   }

@@ -2,10 +2,10 @@
 import { type Buffers, Resolution } from '../../typings/addon';
 import { cast, tryCast } from '../column/cast';
 import { concat } from '../column/concat';
-import { buffersOf, coded, codesOf, countMissing, type Data, fromArray, plain, sizeOf } from '../column/data';
+import { buffersOf, coded, codesOf, countMissing, type Data, fromArray, isCategory, plain, sizeOf } from '../column/data';
 import { DATE, INT32, INT64, isDecimal, isTime } from '../column/dtype';
 import { type Labels, readLabels } from '../column/labels';
-import { slice, take } from '../column/take';
+import { decode, slice, take } from '../column/take';
 import { floorDivide, toValues, valueAt } from '../column/to-values';
 import { show } from '../messages';
 import { canMeet } from '../ops/keys';
@@ -260,7 +260,9 @@ export class DatetimeAxis extends FlatAxis {
   }
 }
 
-export function flatAxis(data: Data, names: readonly Name[] = [null], zone = UTC): FlatAxis {
-  if (data.categories) return new CategoryAxis(data, names);
+export function flatAxis(labels: Data, names: readonly Name[] = [null], zone = UTC): FlatAxis {
+  if (isCategory(labels)) return new CategoryAxis(labels, names);
+  // A hidden dictionary has no meaning as an index's own.
+  const data = decode(labels);
   return data.dtype.kind === 'datetime' ? new DatetimeAxis(data, names, zone) : new FlatAxis(data, names);
 }

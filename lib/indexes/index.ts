@@ -5,6 +5,7 @@ import { type Positions, type TakeOptions, toPosition, toPositions } from '../co
 import { SORT_OPTIONS, type SortOptions } from '../ops/argsort';
 import { PAIRING_OPTIONS, type PairingOptions, spellOut } from '../ops/join-rows';
 import { addon } from '../runtime/addon';
+import { refuseOptions } from '../runtime/no-options';
 import { timeZone } from '../time/zone';
 import { FILL_OPTIONS, type FillOptions, getIndexer, getMatches } from './align';
 import { Axis, type AxisKind, type Name } from './axis';
@@ -57,6 +58,10 @@ export function toLabels(labels: unknown, model: Axis): Axis {
 
 /** An immutable run of labels that finds their positions. A label is never read as a position. */
 export class Index {
+  static {
+    refuseOptions(this);
+  }
+
   readonly length: number;
   /** @internal */
   readonly axis: Axis;

@@ -5,6 +5,7 @@ import { type Positions, toPositions } from '../column/take';
 import { LimitError } from '../errors';
 import { count, show, within } from '../messages';
 import { allocate, MAX_ROWS } from '../runtime/addon';
+import { refuseOptions } from '../runtime/no-options';
 import { requireDistinct } from './align';
 import type { Axis } from './axis';
 import { flatAxis } from './flat-axis';
@@ -55,6 +56,10 @@ function spread(codes: Codes, repeat: number, length: number): Codes {
 
 /** Labels of several levels, held as each level's sorted values and a narrow code for each row. */
 export class MultiIndex extends Index {
+  static {
+    refuseOptions(this);
+  }
+
   /** @internal */
   declare readonly axis: MultiAxis;
 

@@ -1,4 +1,4 @@
-import { integer, wrongValue } from '../arguments';
+import { integer, readOptions, wrongValue } from '../arguments';
 import { Index, INDEX_CLASSES } from './index';
 import { RangeAxis } from './range-axis';
 
@@ -19,7 +19,8 @@ export class RangeIndex extends Index {
   constructor(start: number, stop: number, step?: number);
   /** @internal */
   constructor(axis: RangeAxis);
-  constructor(first: number | RangeAxis, stop?: number, step?: number) {
+  constructor(first: number | RangeAxis, stop?: number, step?: number, options?: unknown) {
+    readOptions('RangeIndex', options, {});
     const axis = first instanceof RangeAxis ? first : rangeAxis(first, stop, step);
     super(axis);
     this.start = axis.start;

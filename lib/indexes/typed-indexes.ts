@@ -4,6 +4,7 @@ import { cast } from '../column/cast';
 import { INT64 } from '../column/dtype';
 import { fromValues } from '../column/from-values';
 import { toValues } from '../column/to-values';
+import { refuseOptions } from '../runtime/no-options';
 import { nanosPerTick, toWall } from '../time/instants';
 import { periodKind } from '../time/periods';
 import type { DatetimeAxis } from './flat-axis';
@@ -22,6 +23,10 @@ export class CategoricalIndex extends Index {
 
 /** Labels may be Dates, ISO text or bigint ticks. Text such as '2024-03' selects that whole period. */
 export class DatetimeIndex extends Index {
+  static {
+    refuseOptions(this);
+  }
+
   /** @internal */
   declare readonly axis: DatetimeAxis;
 

@@ -1,38 +1,29 @@
-import { type Frame, frameBytes } from '../column/frame';
 import { BATCH_BYTES } from '../formats/limits';
+import { bytesOf, type Rows } from './rows';
 
 /** How a memory limit is shared out. */
 export interface Budget {
   /** The most that may be held. Joining those rows into one frame and building their table take the rest. */
   readonly held: number;
+  /** The size of a batch, as it is read, cut into parts or put out. */
   readonly batch: number;
   readonly tempDir: string | undefined;
   readonly signal: AbortSignal | undefined;
   notice(message: string): void;
 }
 
+export const batchFor = (limit: number): number => Math.floor(Math.max(1 << 16, Math.min(limit / 32, 4 * BATCH_BYTES)));
+
 export function shareOut(limit: number, rest: Pick<Budget, 'tempDir' | 'signal' | 'notice'>): Budget {
-  return { ...rest, held: limit / 3, batch: Math.max(1 << 16, Math.min(limit / 32, 2 * BATCH_BYTES)) };
+  return { ...rest, held: limit / 3, batch: batchFor(limit) };
 }
 
-/** With what a row takes in a hash table. */
-export const weightOf = (frame: Frame): number => frameBytes(frame) + 16 * frame.numRows;
+/** What a row takes in a hash table. */
+export const TABLE_ROW_BYTES = 16;
 
-const MOST_PARTS = 64;
-
-/** `share` is how much of the input filled the budget, if that is known. */
-export function partsFor(share: number | undefined): number {
-  return share ? Math.min(MOST_PARTS, Math.max(2, Math.ceil(1.6 / share))) : MOST_PARTS / 2;
-}
-
-/** The frames of `first`, which it lets go of one by one, and then the rest. */
-export async function* chained(first: Frame[], rest: AsyncIterator<Frame>): AsyncGenerator<Frame> {
-  for (let frame = first.shift(); frame; frame = first.shift()) yield frame;
-  for (let next = await rest.next(); !next.done; next = await rest.next()) yield next.value;
-}
-
-/** Cuts positions in `frame` into runs whose rows take about `bytes` bytes. */
-export function* positionsInBatches(positions: Int32Array, frame: Frame, bytes: number): Generator<Int32Array> {
-  const step = Math.ceil((bytes * frame.numRows) / (frameBytes(frame) || 1));
+/** Cuts positions in `rows` into runs that take about `bytes` bytes. */
+export function* positionsInBatches(positions: Int32Array, rows: Rows, bytes: number): Generator<Int32Array> {
+  if (positions.length === 0) return;
+  const step = Math.ceil((bytes * rows.numRows) / (bytesOf(rows) || 1));
   for (let from = 0; from < positions.length; from += step) yield positions.subarray(from, from + step);
 }

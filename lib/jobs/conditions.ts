@@ -1,125 +1,98 @@
-// Filters a stream by conditions from a file.
+// Reads a file of conditions into the groups of a filter's plan.
 import { JsonKind } from '../../typings/json';
-import { decode, tryCast } from '../column/cast';
-import { concatKeys } from '../column/concat';
-import { buffersOf, type Data, fromTypedArray, isAllMissing } from '../column/data';
-import { ANY, type DType, isDecimal, STRING } from '../column/dtype';
-import { columnsOf, type Frame, selectColumns, takeRows } from '../column/frame';
+import { cast, tryCast } from '../column/cast';
+import { type Data, fromArray, isAllMissing, nulls } from '../column/data';
+import { ANY, isDecimal, STRING } from '../column/dtype';
+import { type Frame, mapColumns, selectColumns, takeRows } from '../column/frame';
 import { fromValues } from '../column/from-values';
-import { take } from '../column/take';
+import { kindOf } from '../column/labels';
+import { toValues } from '../column/to-values';
+import { InputError } from '../errors';
 import type { Batch } from '../formats/batch';
-import { Input } from '../formats/input';
-import { resolveNames } from '../formats/names';
 import { show } from '../messages';
+import { orderOf } from '../ops/argsort';
 import { flagMatches } from '../ops/isin';
-import { KeptTable } from '../ops/kept-table';
-import { unnamed } from '../ops/keys';
-import { addon, allocate } from '../runtime/addon';
+import { type KeyColumns, kindsMeet, unnamed } from '../ops/keys';
+import { addon } from '../runtime/addon';
 import { concatFrames } from '../table/concat';
-import type { JobSettings } from './job';
+import { canBeReadAs, readAs } from './meet';
+import type { Side } from './side';
 
-/** The conditions that name one set of columns. */
-interface Shape {
-  readonly names: readonly string[];
-  /** For a column of text that is compared with typed values, the dtype to read it as. */
-  readonly readAs: readonly (DType | undefined)[];
-  /** Null for a condition that names nothing, and so takes every row. */
-  readonly table: KeptTable | null;
+const KINDS = ['absent', 'missing', 'bool', 'number', 'string', 'binary', 'datetime', 'timedelta', 'any'];
+const [ABSENT, MISSING] = [0, 1];
+
+/** For each condition, what it asks of this column. Mixed cells are told apart by kind, unless the data has such too. */
+function kindsOf(values: Data, own: Data | undefined, json: Uint8Array | undefined): Uint8Array {
+  const missing = flagMatches(unnamed(values), unnamed(nulls(1)));
+  const cells = values.dtype === ANY && own?.dtype !== ANY ? toValues(values) : undefined;
+  const kind = KINDS.indexOf(values.dtype.kind);
+  return missing.map((isMissing, row) => {
+    if (json?.[row] === JsonKind.Absent) return ABSENT;
+    return isMissing ? MISSING : cells ? KINDS.indexOf(kindOf(cells[row])) : kind;
+  });
 }
 
-/** JSON records may each name other columns. Every other format names all of them in each row. */
-function* byShape(frame: Frame, { json }: Batch): Generator<Frame> {
-  if (!json || frame.names.length === 0) {
-    yield frame;
-    return;
+/** Cuts a batch into groups that name the same columns, with one kind of value in each. */
+function* byKinds(frame: Frame, { json }: Batch, data: Side | undefined): Generator<[id: string, group: Frame]> {
+  if (frame.names.length === 0) return yield ['', frame];
+  const own = frame.names.map((name) => data?.column(name));
+  const kinds = frame.columns.map((values, c) => kindsOf(values, own[c], json?.[c].kinds));
+  const { ids, firstRows } = addon.groupRows(kinds.map(fromArray), true);
+  const order = orderOf([fromArray(ids)]);
+  let from = 0;
+  for (const [id, size] of addon.countIds(ids, firstRows.length).entries()) {
+    const asked = frame.names.map((name, c) => ({ name, kind: kinds[c][firstRows[id]], flat: own[c]?.dtype !== ANY }));
+    const named = asked.filter(({ kind }) => kind !== ABSENT);
+    const group = takeRows(selectColumns(frame, named.map(({ name }) => name)), order.subarray(from, (from += size)));
+    const columns = group.columns.map((values, c) => {
+      if (named[c].kind === MISSING) return nulls(size);
+      return values.dtype === ANY && named[c].flat ? fromValues(toValues(values)) : values;
+    });
+    yield [JSON.stringify(named), { ...group, columns }];
   }
-  const named = json.map(({ kinds }) => kinds.map((kind) => Number(kind !== Number(JsonKind.Absent))));
-  const { ids, firstRows } = addon.groupRows(
-    named.map((flags) => buffersOf(fromTypedArray(flags))),
-    true,
-  );
-  const groups = Array.from(firstRows, (): number[] => []);
-  ids.forEach((id, row) => groups[id].push(row));
-  for (const rows of groups)
-    yield takeRows(
-      selectColumns(
-        frame,
-        frame.names.filter((_, c) => named[c][rows[0]]),
-      ),
-      Int32Array.from(rows),
-    );
 }
 
-/** Text as keys of a dtype. A cell that is no such value stays text, and so equals none of them. */
-function readText(text: Data, dtype: DType): Data {
-  const { data, failedRow } = tryCast(text, dtype);
-  if (failedRow < 0) return data;
-  const unread = addon.flaggedRows(flagMatches(unnamed(data), unnamed(fromValues([null]))), true);
-  const places = addon.countUp(0, text.length);
-  unread.forEach((row) => (places[row] += text.length));
-  return take(concatKeys([data, text]), places);
-}
-
-function toShape(conditions: Frame, schema: Frame, file: string): Shape {
-  if (conditions.names.length === 0) return { names: [], readAs: [], table: null };
-  const names = resolveNames(schema.names, conditions.names, file);
-  const own = columnsOf(schema, names).map(({ dtype }) => dtype);
-  const values = conditions.columns.map(decode);
-  const readAs = values.map(({ dtype }, i) =>
-    own[i] === STRING && dtype !== STRING && dtype !== ANY ? dtype : undefined,
-  );
-  const odd = values.findIndex(
-    (data, i) =>
-      !readAs[i] && !isAllMissing(data) && data.dtype.kind !== own[i].kind && data.dtype !== ANY && own[i] !== ANY,
-  );
-  if (odd >= 0)
-    throw new TypeError(
-      `column ${show(names[odd])} (${own[odd].name}) can never equal the conditions' ${values[odd].dtype.name}`,
-    );
-  return { names, readAs, table: new KeptTable(values.map(buffersOf)) };
-}
-
-export class Conditions {
-  rowsSeen = 0;
-
-  private constructor(private readonly shapes: readonly Shape[]) {}
-
-  /** Text conditions on a typed column are read as its type. */
-  static async read(source: unknown, data: Input, { read, onNotice, signal }: JobSettings): Promise<Conditions> {
-    const schema = await data.schema();
-    const { decimal, dateOrder, timeZone } = read ?? {};
-    const input = await Input.open(source, { decimal, dateOrder, timeZone, onNotice, signal });
-    try {
-      const given = await input.schema();
-      if (schema.names.length === 0) return new Conditions([]);
-      resolveNames(schema.names, given.names, data.name).forEach((name, i) => {
-        const [{ dtype }] = columnsOf(schema, [name]);
-        const exact = given.columns[i].dtype === STRING || isDecimal(dtype);
-        if (exact && dtype !== STRING && dtype !== ANY) input.declare(given.names[i], dtype);
-      });
-      const groups = new Map<string, Frame[]>();
-      for await (const { frame, batch } of input.annotated()) {
-        for (const part of frame.numRows > 0 ? byShape(frame, batch) : []) {
-          const id = JSON.stringify(part.names);
-          groups.set(id, [...(groups.get(id) ?? []), part]);
-        }
-      }
-      return new Conditions(Array.from(groups.values(), (parts) => toShape(concatFrames(parts), schema, data.name)));
-    } finally {
-      await input.close();
+/** The groups as the file has them. A condition that is missing in a column is in a group where all are. */
+export async function groupsOf(conditions: Side, data?: Side): Promise<Frame[]> {
+  const groups = new Map<string, Frame[]>();
+  for await (const { frame, batch } of conditions.input.annotated()) {
+    for (const [id, group] of frame.numRows > 0 ? byKinds(conditions.convert(frame), batch, data) : []) {
+      if (!groups.get(id)?.push(group)) groups.set(id, [group]);
     }
   }
+  return Array.from(groups.values(), concatFrames);
+}
 
-  async *filter(frames: AsyncIterable<Frame>, invert: boolean): AsyncGenerator<Frame> {
-    for await (const frame of frames) {
-      const flags = allocate(Uint8Array, frame.numRows);
-      for (const { names, readAs, table } of this.shapes) {
-        const keys = columnsOf(frame, names).map((data, i) => buffersOf(readAs[i] ? readText(data, readAs[i]) : data));
-        if (table) addon.setFlags(flags, addon.flaggedRows(addon.flagPresent(table.first(keys)), true));
-        else flags.fill(1);
-      }
-      this.rowsSeen += frame.numRows;
-      yield takeRows(frame, addon.flaggedRows(flags, !invert));
-    }
-  }
+/** What the reader could not do for a column of mixed kinds, as it reads a column as a whole. */
+function readAsOwn(values: Data, own: Data): Data {
+  const spelled = values.dtype === STRING || (isDecimal(own.dtype) && values.dtype.kind === 'number');
+  if (!spelled || own.dtype === STRING || own.dtype === ANY) return values;
+  const { data, failedRow } = tryCast(cast(values, STRING), own.dtype);
+  return failedRow < 0 ? data : values;
+}
+
+/** The groups under the data's names, with text read as the type of the column that it is for. */
+export async function readConditions(conditions: Side, data: Side): Promise<KeyColumns[]> {
+  const given = conditions.schema;
+  const names = data.resolve(given.names);
+  const twice = names.find((name, i) => name !== given.names[i] && conditions.column(name));
+  if (twice !== undefined) throw new InputError(`two of its names both mean the column ${show(twice)}`, given.file);
+  conditions.rename(given.names.map((name, i) => [name, names[i]]));
+  const own = (name: string): Data => data.column(name) as Data;
+  const blank = await data.blank(names.filter((name, i) => own(name).dtype !== given.columns[i].dtype));
+  await readAs(
+    conditions,
+    names
+      .filter((name, i) => !blank.has(name) && canBeReadAs(conditions, given.columns[i], own(name)))
+      .map((name) => ({ name, model: own(name) })),
+  );
+  return (await groupsOf(conditions, data)).flatMap((group) => {
+    // No row has a value in a blank column, whatever its kind.
+    if (group.names.some((name, c) => blank.has(name) && !isAllMissing(group.columns[c]))) return [];
+    const read = mapColumns(group, (values, name) => {
+      const typed = readAsOwn(values, own(name));
+      return isAllMissing(typed) && !kindsMeet(typed, own(name)) ? cast(typed, own(name).dtype) : typed;
+    });
+    return [{ ...read, file: given.file }];
+  });
 }

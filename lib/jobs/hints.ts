@@ -1,10 +1,11 @@
 // Tells when a join would match many more rows if its keys were cleaned. It works on samples of both sides.
 import { cast } from '../column/cast';
+import type { Data } from '../column/data';
 import { STRING } from '../column/dtype';
-import { columnsOf, type Frame } from '../column/frame';
-import { takeAll } from '../column/take';
+import { takeAll, trimmed } from '../column/take';
 import { toValues } from '../column/to-values';
 import { count } from '../messages';
+import type { KeyColumns } from '../ops/keys';
 import type { Joiner } from './joiner';
 
 const UNMATCHED_SAMPLE = 4000;
@@ -23,50 +24,55 @@ const CLEANINGS: [string, (text: string) => string][] = [
   ['with keys trimmed and their case ignored', (text) => asNumber(text.trim().normalize('NFC').toLowerCase())],
 ];
 
-function keysAt(frame: Frame, names: readonly string[], rows: Int32Array, most: number): string[][] {
+function keysAt({ columns }: KeyColumns, rows: Int32Array, most: number): Data[] {
   const stride = Math.max(1, rows.length / most);
-  const sample = Int32Array.from({ length: Math.min(rows.length, most) }, (_, i) => rows[Math.floor(i * stride)]);
-  const columns = takeAll(columnsOf(frame, names), sample).map((data) =>
+  const sample = new Int32Array(Math.min(rows.length, most)).map((_, i) => rows[Math.floor(i * stride)]);
+  return takeAll(columns, sample).map(trimmed);
+}
+
+function textsOf(keys: readonly Data[]): string[][] {
+  const columns = keys.map((data) =>
     toValues(data.dtype.kind === 'any' || data.dtype.kind === 'binary' ? data : cast(data, STRING)),
   );
-  return Array.from(sample, (_, row) => columns.map((values) => values[row]))
+  return columns[0]
+    .map((_, row) => columns.map((values) => values[row]))
     .filter((key) => !key.includes(null))
     .map((key) => key.map(String));
 }
 
 export class JoinHints {
-  #held: string[][] = [];
+  #held: Data[] = [];
   #heldRows = 0;
-  readonly #unmatched: string[][] = [];
+  readonly #unmatched: Data[][] = [];
   #sampled = 0;
 
   constructor(private readonly joiner: Joiner) {
-    joiner.watcher = {
+    joiner.watchers.push({
       held: (frame) => {
-        const rows = Int32Array.from(
-          { length: Math.min(frame.numRows, HELD_SAMPLE) },
-          (_, i) => i * Math.max(1, frame.numRows / HELD_SAMPLE),
-        );
-        if (this.#heldRows === 0) this.#held = keysAt(frame, joiner.heldKeys, rows, HELD_SAMPLE);
-        this.#heldRows ||= rows.length;
+        if (this.#heldRows > 0) return;
+        const stride = Math.max(1, frame.numRows / HELD_SAMPLE);
+        const rows = new Int32Array(Math.min(frame.numRows, HELD_SAMPLE)).map((_, i) => i * stride);
+        this.#held = keysAt(joiner.heldKeys(frame), rows, HELD_SAMPLE);
+        this.#heldRows = rows.length;
       },
       unmatched: (frame, rows) => {
-        if (this.#sampled >= UNMATCHED_SAMPLE) return;
+        if (this.#sampled >= UNMATCHED_SAMPLE || rows.length === 0) return;
         const most = Math.min(rows.length, UNMATCHED_SAMPLE / 2);
-        this.#unmatched.push(...keysAt(frame, joiner.streamedKeys, rows, most));
+        this.#unmatched.push(keysAt(joiner.streamedKeys(frame), rows, most));
         this.#sampled += most;
       },
-    };
+    });
   }
 
   /** `side` names the streamed side. */
   advice(side: string): string | undefined {
     const { streamed, held } = this.joiner;
-    if (this.#held.length === 0 || this.#sampled === 0) return undefined;
+    if (this.#heldRows === 0 || this.#sampled === 0) return undefined;
+    const [heldKeys, unmatchedKeys] = [textsOf(this.#held), this.#unmatched.flatMap(textsOf)];
     const unmatched = streamed.rows - streamed.matched;
     const gain = (clean: (text: string) => string): number => {
-      const known = new Set(this.#held.map((key) => key.map(clean).join('\0')));
-      const hits = this.#unmatched.filter((key) => known.has(key.map(clean).join('\0'))).length;
+      const known = new Set(heldKeys.map((key) => key.map(clean).join('\0')));
+      const hits = unmatchedKeys.filter((key) => known.has(key.map(clean).join('\0'))).length;
       return Math.min(unmatched, Math.round((hits / this.#sampled) * (held.rows / this.#heldRows) * unmatched));
     };
     const best = gain(CLEANINGS[CLEANINGS.length - 1][1]);

@@ -3,8 +3,10 @@ import type { ReadSource, WriteTarget } from '../formats/options';
 import type { DedupeOptions } from '../table/dedupe';
 import type { DiffOptions } from '../table/diff';
 import type { MergeOptions } from '../table/merge';
-import type { DedupeReport, DiffReport, JoinReport } from './files';
+import type { DedupeReport } from './dedupe';
+import type { DiffReport } from './diff';
 import type { FileJobOptions } from './job';
+import type { JoinReport } from './join';
 
 export interface JoinFilesOptions extends FileJobOptions, Omit<MergeOptions, 'how' | 'sort' | 'maxRows'> {
   how?: 'inner' | 'left' | 'right' | 'outer' | 'semi' | 'anti';

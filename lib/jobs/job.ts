@@ -1,15 +1,24 @@
-// What every job on files shares: its options, and opening and closing its inputs.
-import { type Checked, integer, readOptions } from '../arguments';
+// What every job on files shares: its options, opening and closing its inputs, and writing its result.
+import { type Checked, integer, isArray, readOptions, wrongValue } from '../arguments';
+import type { Frame } from '../column/frame';
+import { hold } from '../column/lending';
+import { KeyError } from '../errors';
 import { Input } from '../formats/input';
+import { spelledAs } from '../formats/names';
 import { READ_OPTIONS, type ReadOptions, WRITE_OPTIONS, type WriteOptions } from '../formats/options';
+import { writeFrames } from '../formats/output';
+import { Rejects } from '../formats/rejects';
+import { show, suggest } from '../messages';
 import { memoryLimit } from '../runtime/settings';
-import { type Budget, shareOut } from './budget';
-import { limitGarbage } from './garbage';
-import { declareTypes } from './sides';
+import { batchFor, type Budget, shareOut } from './budget';
+import { watchPressure } from './pressure';
+import { type Stream, unnumbered } from './rows';
+
+type InputOptions = Omit<ReadOptions, 'columns' | 'tempDir' | 'onNotice' | 'signal'>;
 
 export interface FileJobOptions {
-  /** For every input. Unlike in `readTable`, CSV cells stay text unless `types` or `infer` is given. */
-  read?: Omit<ReadOptions, 'columns' | 'tempDir' | 'onNotice' | 'signal'>;
+  /** For every input, or for each of two. Unlike in `readTable`, CSV cells stay text unless `types` or `infer` is given. */
+  read?: InputOptions | readonly [first: InputOptions, second: InputOptions];
   write?: Omit<WriteOptions, 'signal'>;
   /** In bytes. Past it, rows are spilled to temporary files. By default, what the container or the Lambda leaves. */
   memoryLimit?: number;
@@ -22,8 +31,14 @@ export interface FileJobOptions {
 const { columns: _columns, tempDir, onNotice, signal, ...readChecks } = READ_OPTIONS;
 const { signal: _signal, ...writeChecks } = WRITE_OPTIONS;
 
+type InputSettings = Checked<typeof readChecks>;
+
 export const JOB_OPTIONS = {
-  read: (value: unknown): Checked<typeof readChecks> => readOptions('read', value, readChecks),
+  read(value: unknown): InputSettings | InputSettings[] {
+    if (!isArray(value)) return readOptions('read', value, readChecks);
+    if (value.length !== 2) throw wrongValue('read', 'an object of options, or two: one for each input', value);
+    return Array.from(value, (options) => readOptions('read', options, readChecks));
+  },
   write: (value: unknown): Checked<typeof writeChecks> => readOptions('write', value, writeChecks),
   memoryLimit: integer(1),
   tempDir,
@@ -34,6 +49,8 @@ export const JOB_OPTIONS = {
 export type JobSettings = Checked<typeof JOB_OPTIONS> & {
   /** Lets the command line follow the inputs' progress. */
   onOpen?: (inputs: readonly Input[]) => void;
+  /** For a command that needs only the first rows. */
+  mostRows?: number;
 };
 
 /** Node itself, and the batches on their way through. */
@@ -49,35 +66,74 @@ export function budgetOf(settings: JobSettings): Budget {
   return shareOut(limitOf(settings), { tempDir, signal, notice });
 }
 
+export const readOf = ({ read }: JobSettings, input: number): InputSettings =>
+  (Array.isArray(read) ? read[input] : read) ?? {};
+
+/** A type may be given for a column that only one of the inputs has. */
+async function declareTypes(inputs: readonly Input[], settings: JobSettings): Promise<void> {
+  const found = new Map<string, boolean>();
+  const known: (readonly string[])[] = [];
+  for (const [i, input] of inputs.entries()) {
+    const { types } = readOf(settings, i);
+    if (!types) continue;
+    const { names } = await input.schema();
+    const own = new Set(names);
+    known.push(names);
+    for (const [wanted, target] of types) {
+      const name = spelledAs(names, wanted, input.name);
+      if (own.has(name)) input.declare(name, target);
+      found.set(wanted, found.get(wanted) === true || own.has(name) || names.length === 0);
+    }
+  }
+  for (const [wanted, isFound] of found)
+    if (!isFound) throw new KeyError(`no input has a column ${show(wanted)}${suggest(wanted, known.flat())}`, [wanted]);
+}
+
+/** With `apart`, each input must have every column that its own options give a type. */
 export async function withInputs<T>(
   sources: readonly unknown[],
   settings: JobSettings,
   work: (inputs: Input[]) => Promise<T>,
+  apart = sources.length === 1,
 ): Promise<T> {
-  const { types, ...read } = settings.read ?? {};
+  if (Array.isArray(settings.read) && sources.length !== 2)
+    throw new TypeError('read has options for two inputs, but there is one');
+  const { tempDir, onNotice, signal, mostRows } = settings;
+  const limit = limitOf(settings);
   const inputs: Input[] = [];
-  const stopCollecting = limitGarbage(limitOf(settings));
+  const rejects = new Rejects();
+  const stopWatching = watchPressure(limit);
   try {
-    const several = sources.length > 1;
-    for (const source of sources)
-      inputs.push(
-        await Input.open(source, {
-          ...read,
-          types: several ? undefined : types,
-          tempDir: settings.tempDir,
-          onNotice: settings.onNotice,
-          signal: settings.signal,
-        }),
-      );
+    for (const [i, source] of sources.entries()) {
+      const { types, ...read } = readOf(settings, i);
+      const options = { ...read, types: apart ? types : undefined, tempDir, onNotice, signal, batchBytes: batchFor(limit) };
+      inputs.push(await Input.open(source, options, { memoryLimit: limit, mostRows, rejects }));
+    }
     settings.onOpen?.(inputs);
-    if (several) await declareTypes(inputs, types);
-    return await work(inputs);
+    if (!apart) await declareTypes(inputs, settings);
+    const result = await work(inputs);
+    await rejects.commit();
+    return result;
   } finally {
-    stopCollecting();
+    stopWatching();
     for (const input of inputs) await input.close();
+    await rejects.close();
   }
 }
 
 export function writeSettings({ write, signal }: JobSettings): Checked<typeof WRITE_OPTIONS> {
   return { ...write, signal };
+}
+
+/** Writes lent rows, holding each frame until the writer is done with it. Returns the number of rows. */
+export function writeRows(stream: Stream, target: unknown, settings: JobSettings): Promise<number> {
+  const holds = new WeakMap<Frame, () => void>();
+  async function* frames(): AsyncGenerator<Frame> {
+    for await (const frame of unnumbered(stream)) {
+      holds.set(frame, hold(frame));
+      yield frame;
+    }
+  }
+  const options = { ...writeSettings(settings), tempDir: settings.tempDir, done: (frame: Frame) => holds.get(frame)?.() };
+  return writeFrames(frames(), target, options);
 }

@@ -1,61 +1,66 @@
 // Holds one side and streams the other past it. If the held side is too large, both are cut by key, and each pair of
 // parts is taken in the same way. Join and diff both stand on this.
-import { type Frame, frameBytes, sliceRows } from '../column/frame';
 import { flagMatches } from '../ops/isin';
-import { pickKeys } from '../ops/keys';
-import { concatFrames } from '../table/concat';
-import { type Budget, chained, partsFor, weightOf } from './budget';
-import { HELD_ROWS_START, numbered, numbersOf, unnumbered } from './numbered';
-import { type Run, Spill } from './spill';
-import { gathered } from './split';
+import { type Budget, TABLE_ROW_BYTES } from './budget';
+import {
+  bytesOf,
+  chained,
+  gathered,
+  type Held,
+  HELD_ROWS_START,
+  holdJoined,
+  holdRows,
+  numbered,
+  type Rows,
+  rowsAt,
+  type Stream,
+  trimmedRows,
+  unnumbered,
+} from './rows';
+import type { Run } from './scratch';
+import { holdable, type Holdable, Spill } from './spill';
+import type { KeysOf } from './split';
 
-/** Where the frames have numbers, each output row carries that of the row it came from. */
+/** Where the rows have numbers, each output row carries that of the row it came from. */
 export interface Pairer {
-  readonly streamedKeys: readonly string[];
-  readonly heldKeys: readonly string[];
+  readonly streamedKeys: KeysOf;
+  readonly heldKeys: KeysOf;
   /** The output for the streamed rows in their order, then for any held rows that none matched. */
-  pair(streamed: AsyncIterable<Frame>, held: Frame): AsyncIterable<Frame>;
-  /** The same, for held rows that all have one key and are too many to hold. */
-  pairGiant(streamed: AsyncIterable<Frame>, held: () => AsyncIterable<Frame>, key: Frame): AsyncIterable<Frame>;
+  pair(streamed: Stream, held: Rows): AsyncIterable<Rows>;
+  /** The same, for held rows that are too many to hold, and all have the key of `first`. */
+  pairGiant(streamed: Stream, held: () => AsyncIterable<Rows>, first: Rows): AsyncIterable<Rows>;
 }
 
-export interface HeldSide {
-  readonly frames: AsyncIterable<Frame>;
-  /** How much of it has been read, from 0 to 1, given the bytes of the frames so far. */
-  share(bytes: number): number | undefined;
-}
-
-/** A row of the run, if all its rows have that row's key. */
-async function onlyKey(run: Run, keys: readonly string[]): Promise<Frame | undefined> {
-  let first: Frame | undefined;
-  for await (const frame of run.frames()) {
-    if (frame.numRows === 0) continue;
-    first ??= sliceRows(frame, 0, 1);
-    if (flagMatches(pickKeys(frame, keys), pickKeys(first, keys)).includes(0)) return undefined;
+/** The run's first row, if all its rows have that row's key. */
+async function onlyKey(run: Run, keysOf: KeysOf): Promise<Rows | undefined> {
+  let first: Rows | undefined;
+  for await (const rows of run.rows()) {
+    if (rows.numRows === 0) continue;
+    first ??= trimmedRows(rowsAt(rows, Int32Array.of(0)));
+    if (flagMatches(keysOf(rows), keysOf(first)).includes(0)) return undefined;
   }
   return first;
 }
 
 async function* spilled(
   pairer: Pairer,
-  streamed: AsyncIterable<Frame>,
-  held: AsyncIterable<Frame>,
+  streamed: Stream,
+  held: Stream,
   spill: Spill,
   budget: Budget,
   depth: number,
-): AsyncGenerator<Frame> {
+): AsyncGenerator<Rows> {
   try {
     const heldRuns = await spill.split(held, pairer.heldKeys);
     const streamedRuns = await spill.split(streamed, pairer.streamedKeys);
     for (const [part, run] of heldRuns.entries()) {
-      const batches = gathered(streamedRuns[part].frames(), budget.batch / 2);
-      const key = run.bytes > budget.held / 4 ? await onlyKey(run, pairer.heldKeys) : undefined;
-      const side = { frames: run.frames(), share: (bytes: number) => bytes / run.bytes };
+      const batches = gathered(streamedRuns[part].rows(), budget.batch / 2);
+      const first = run.bytes > budget.held / 8 ? await onlyKey(run, pairer.heldKeys) : undefined;
       await spill.keep(
-        key ? pairer.pairGiant(batches, () => run.frames(), key) : pairUp(pairer, batches, side, budget, depth + 1),
+        first
+          ? pairer.pairGiant(batches, () => run.rows(), first)
+          : pairUp(pairer, batches, holdable(run), budget, depth + 1),
       );
-      // Freeing a large file takes a while, and closing the spill waits for it.
-      for (const done of [run, streamedRuns[part]]) done.close().catch(() => undefined);
     }
     yield* spill.merged();
   } finally {
@@ -65,36 +70,36 @@ async function* spilled(
 
 export async function* pairUp(
   pairer: Pairer,
-  streamed: AsyncIterable<Frame>,
-  held: HeldSide,
+  streamed: Stream,
+  held: Holdable,
   budget: Budget,
   depth = 0,
-): AsyncGenerator<Frame> {
-  const frames = held.frames[Symbol.asyncIterator]();
-  const first: Frame[] = [];
-  let [weight, bytes] = [0, 0];
+): AsyncGenerator<Rows> {
+  const stream = held.stream[Symbol.asyncIterator]();
+  const first: Held[] = [];
+  let [bytes, count] = [0, 0];
+  const weight = (): number => bytes + TABLE_ROW_BYTES * count;
   try {
-    while (weight <= budget.held) {
-      const next = await frames.next();
+    while (weight() <= budget.held || count <= 1) {
+      const next = await stream.next();
       if (next.done) {
-        yield* pairer.pair(streamed, concatFrames(first.splice(0)));
+        const whole = holdJoined(first);
+        yield* pairer.pair(streamed, whole.rows);
+        whole.letGo();
         return;
       }
-      first.push(next.value);
-      weight += weightOf(next.value);
-      bytes += frameBytes(next.value);
+      first.push(holdRows(next.value));
+      bytes += bytesOf(next.value);
+      count += next.value.numRows;
     }
     budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
     const share = held.share(bytes);
-    const spill = new Spill(budget, partsFor(share && (share * budget.held) / weight), depth);
-    if (numbersOf(first[0])) {
-      yield* spilled(pairer, streamed, chained(first, frames), spill, budget, depth);
-      return;
-    }
-    yield* unnumbered(
-      spilled(pairer, numbered(streamed, 0), numbered(chained(first, frames), HELD_ROWS_START), spill, budget, depth),
-    );
+    const spill = new Spill(budget, share && (share * budget.held) / weight(), depth);
+    const rest = chained(first, stream);
+    yield* first[0].rows.numbers
+      ? spilled(pairer, streamed, rest, spill, budget, depth)
+      : unnumbered(spilled(pairer, numbered(streamed, 0), numbered(rest, HELD_ROWS_START), spill, budget, depth));
   } finally {
-    await frames.return?.();
+    await stream.return?.();
   }
 }

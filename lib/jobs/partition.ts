@@ -1,13 +1,17 @@
+// Splits a file so that equal keys land in one part.
 import { appendFile, mkdir, mkdtemp, readdir, rename } from 'node:fs/promises';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import type { Encoder } from '../formats/batch';
-import { planOutput } from '../formats/encoders';
-import { BATCH_BYTES } from '../formats/limits';
-import type { WriteSettings } from '../formats/options';
-import type { Frames } from '../formats/output';
-import { aboutFile, discard, track } from '../storage/temporary';
+import { type OutputPlan, planOutput } from '../formats/encoders';
 import { show } from '../messages';
+import { pickKeys } from '../ops/keys';
+import { PACKED_SUFFIX, packNow } from '../storage/compression';
+import { aboutFile, discard, track } from '../storage/temporary';
+import type { Budget } from './budget';
+import { budgetOf, type JobSettings, withInputs, writeRows, writeSettings } from './job';
+import { gathered, type Rows } from './rows';
+import { Run, Scratch } from './scratch';
+import { Side } from './side';
 import { split } from './split';
 
 export const MAX_PARTS = 100_000;
@@ -16,51 +20,75 @@ export const MAX_PARTS = 100_000;
 export const partName = (part: number, extension: string): string =>
   `part-${String(part).padStart(5, '0')}.${extension}`;
 
-export interface PartFile {
-  readonly file: string;
-  readonly rows: number;
+export interface Partitioning {
+  readonly on: readonly string[];
+  readonly parts: number;
 }
 
-/** Writes each row to the file of hashRows(keys) % parts. Every part gets a file, and none appears before all are whole. */
-export async function writeParts(
-  frames: Frames,
-  keys: readonly string[],
-  parts: number,
-  folder: string,
-  options: WriteSettings,
-): Promise<PartFile[]> {
-  const { format, gzip } = planOutput('', options);
-  const plan = planOutput(partName(0, format), options);
-  const files = Array.from({ length: parts }, (_, part) => ({
-    file: partName(part, gzip ? `${format}.gz` : format),
-    rows: 0,
-  }));
+/** Gives each part its rows. */
+type Cut = (write: (part: number, rows: Rows) => Promise<void>) => Promise<void>;
+
+/** Text goes straight to its file. Each append opens it anew, so the parts are not bound by the open files allowed. */
+async function writeText(cut: Cut, paths: readonly string[], plan: OutputPlan): Promise<void> {
+  const encoders: Encoder[] = [];
+  const append = async (part: number, chunks: Uint8Array[]): Promise<void> => {
+    const bytes = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+    await appendFile(paths[part], plan.packing ? packNow(plan.packing, bytes) : bytes);
+  };
+  await cut(async (part, rows) => append(part, (encoders[part] ??= await plan.makeEncoder()).write(rows)));
+  for (const [part, encoder] of encoders.entries()) await append(part, encoder.finish());
+}
+
+/** More than this waits on disk, however large the limit. */
+const MOST_WAITING = 256 << 20;
+
+/** A writer of row groups needs many rows at once, so the parts wait, and are written one after another. */
+async function writeInTurn(cut: Cut, paths: readonly string[], budget: Budget, settings: JobSettings): Promise<void> {
+  const scratch = new Scratch(budget, Math.min(budget.held, MOST_WAITING));
+  try {
+    const runs = paths.map(() => new Run(scratch));
+    await cut((part, rows) => runs[part].append(rows, budget.batch));
+    for (const [part, run] of runs.entries()) await writeRows(gathered(run.rows(), budget.batch / 4), paths[part], settings);
+  } finally {
+    await scratch.close();
+  }
+}
+
+/** Lets `write` fill the files, of which none appears before all are whole. */
+async function replaceParts(folder: string, files: readonly string[], write: (paths: string[]) => Promise<void>): Promise<void> {
   let staging: string | undefined;
   try {
     await mkdir(folder, { recursive: true });
-    const own = new Set(files.map(({ file }) => file));
+    const own = new Set(files);
     const stale = (await readdir(folder)).find((file) => /^part-\d{5}\./.test(file) && !own.has(file));
     if (stale)
       throw new RangeError(
         `${folder} holds ${show(stale)} from another split, which would pass for one of these parts; empty the folder, or choose another`,
       );
     const hidden = (staging = track(await mkdtemp(join(folder, '.parts-'))));
-    const encoders: Encoder[] = [];
-    // Each append opens its file anew, so the number of parts is not bound by that of open files.
-    const append = async (part: number, chunks: Uint8Array[]): Promise<void> => {
-      const bytes = Buffer.concat(chunks);
-      await appendFile(join(hidden, files[part].file), gzip ? gzipSync(bytes) : bytes);
-    };
-    await split(frames, { keys, parts, seed: 0n, bytes: BATCH_BYTES }, async (part, frame) => {
-      files[part].rows += frame.numRows;
-      await append(part, (encoders[part] ??= await plan.makeEncoder()).write(frame));
-    });
-    for (const [part, encoder] of encoders.entries()) await append(part, encoder.finish());
-    for (const { file } of files) await rename(join(hidden, file), join(folder, file));
-    return files;
+    await write(files.map((file) => join(hidden, file)));
+    for (const file of files) await rename(join(hidden, file), join(folder, file));
   } catch (error) {
     throw aboutFile(error, 'write to', folder);
   } finally {
     if (staging) discard(staging);
   }
+}
+
+/** Writes each row to the file of hashRows(keys) % parts. Every part gets a file. Returns the number of rows. */
+export function runPartition(source: unknown, folder: string, settings: JobSettings & Partitioning): Promise<number> {
+  return withInputs([source], settings, async ([input]) => {
+    const { on, parts } = settings;
+    const budget = budgetOf(settings);
+    const side = await Side.of(input, budget.batch);
+    const keys = side.resolve(on);
+    const plan = planOutput('', writeSettings(settings));
+    const extension = plan.format + (plan.packing ? PACKED_SUFFIX[plan.packing] : '');
+    const cut: Cut = (write) =>
+      split(side.rows(), { keysOf: (frame) => pickKeys(frame, keys), parts, seed: 0n, bytes: budget.batch / 2 }, write);
+    await replaceParts(folder, Array.from({ length: parts }, (_, part) => partName(part, extension)), (paths) =>
+      plan.typed || settings.write?.nested === 'typed' ? writeInTurn(cut, paths, budget, settings) : writeText(cut, paths, plan),
+    );
+    return input.rowsRead;
+  });
 }

@@ -1,14 +1,16 @@
 // Cuts rows into parts by the hash of their keys.
-import { type Frame, frameBytes, sliceRows, takeRows } from '../column/frame';
 import { fromArray } from '../column/data';
-import type { Frames } from '../formats/output';
+import type { Frame } from '../column/frame';
 import { orderOf } from '../ops/argsort';
-import { keyBuffers, pickKeys } from '../ops/keys';
-import { addon } from '../runtime/addon';
-import { concatFrames } from '../table/concat';
+import { keyBuffers, type KeyColumns } from '../ops/keys';
+import { addon, free } from '../runtime/addon';
+import { gathered, holdNew, type Rows, rowsAt, rowsBetween, type Stream } from './rows';
+
+/** A frame's keys, as they are compared. */
+export type KeysOf = (frame: Frame) => KeyColumns;
 
 export interface Splitting {
-  readonly keys: readonly string[];
+  readonly keysOf: KeysOf;
   readonly parts: number;
   /** With 0, a row goes to hashRows(keys) % parts. */
   readonly seed: bigint;
@@ -16,38 +18,28 @@ export interface Splitting {
   readonly bytes: number;
 }
 
-export async function* gathered(frames: Frames, bytes: number): AsyncGenerator<Frame> {
-  let held: Frame[] = [];
-  let size = 0;
-  for await (const frame of frames) {
-    held.push(frame);
-    size += frameBytes(frame);
-    if (size < bytes) continue;
-    const whole = concatFrames(held);
-    [held, size] = [[], 0];
-    yield whole;
-  }
-  if (held.length > 0) yield concatFrames(held);
-}
-
-/** Gives each part its rows in order, and at least one frame. */
+/** Lends each part its rows in order, and at least one frame. */
 export async function split(
-  frames: Frames,
-  { keys, parts, seed, bytes }: Splitting,
-  write: (part: number, frame: Frame) => Promise<void>,
+  stream: Stream,
+  { keysOf, parts, seed, bytes }: Splitting,
+  write: (part: number, rows: Rows) => Promise<void>,
 ): Promise<void> {
   const written = new Uint8Array(parts);
-  let model: Frame | undefined;
-  for await (const frame of gathered(frames, bytes)) {
-    model ??= sliceRows(frame, 0, 0);
-    const ids = addon.assignParts(addon.hashXxh3(keyBuffers(pickKeys(frame, keys)), seed), parts);
+  let model: Rows | undefined;
+  for await (const rows of gathered(stream, bytes)) {
+    model ??= rowsBetween(rows, 0, 0);
+    const hashes = addon.hashXxh3(keyBuffers(keysOf(rows)), seed);
+    const ids = addon.assignParts(hashes, parts);
     const order = orderOf([fromArray(ids)]);
     let from = 0;
-    for (const [part, rows] of addon.countIds(ids, parts).entries()) {
-      if (rows === 0) continue;
+    for (const [part, size] of addon.countIds(ids, parts).entries()) {
+      if (size === 0) continue;
       written[part] = 1;
-      await write(part, takeRows(frame, order.subarray(from, (from += rows))));
+      const own = holdNew(() => rowsAt(rows, order.subarray(from, (from += size))));
+      await write(part, own.rows);
+      own.letGo();
     }
+    free(hashes, ids, order);
   }
   for (let part = 0; model && part < parts; part++) if (!written[part]) await write(part, model);
 }

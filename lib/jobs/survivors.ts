@@ -1,110 +1,139 @@
-// Finds the rows that a dedupe keeps, holding only distinct keys, and spilling those if they are too many.
-import { buffersOf, type Data } from '../column/data';
-import { type Frame, frameBytes, inPieces, sliceRows, takeRows } from '../column/frame';
-import { type Keep, KEEPS, keptRows, requireUnique } from '../ops/duplicates';
-import { keyBuffers, pickKeys } from '../ops/keys';
-import { addon } from '../runtime/addon';
-import { concatFrames } from '../table/concat';
-import { type Budget, chained, partsFor, weightOf } from './budget';
-import { Cursor, numbersOf } from './numbered';
-import type { HeldSide } from './pair-up';
-import { Spill } from './spill';
+// Finds the rows that a dedupe keeps in one pass, holding only those that may still win, and spilling if they are many.
+import { type Frame, selectColumns } from '../column/frame';
+import { requireUnique } from '../ops/duplicates';
+import { pickKeys } from '../ops/keys';
+import { addon, allocate } from '../runtime/addon';
+import { contendingRows, type DedupePlan, survivingRows } from '../table/dedupe';
+import { type Budget, TABLE_ROW_BYTES } from './budget';
+import {
+  bytesOf,
+  chained,
+  concatRows,
+  type Held,
+  holdJoined,
+  holdNew,
+  holdRows,
+  numbered,
+  passOn,
+  type Rows,
+  rowsAt,
+  trimmedRows,
+} from './rows';
+import { holdable, type Holdable, Spill } from './spill';
 
-/** Drops the rows that no later one can bring back. For `none`, a key's first and last row stay to tell that it repeats. */
-function compact(frame: Frame, keys: readonly string[], keep: Keep): Frame {
-  const picked = pickKeys(frame, keys);
-  if (keep !== 'none') return takeRows(frame, keptRows(picked, keep));
-  const flags = addon.duplicated(keyBuffers(picked), KEEPS.indexOf('first')).map((duplicate) => duplicate ^ 1);
-  addon.setFlags(flags, keptRows(picked, 'last'));
-  return takeRows(frame, addon.flaggedRows(flags, true));
+/** Picks rows, in order, from a frame of just the keys. */
+type Pick = (keys: Frame) => Int32Array;
+
+/** Batches as they came. Only their keys are ever joined, so a row is copied only when others beside it are dropped. */
+class Pile {
+  readonly parts: Held[] = [];
+  weight = 0;
+  count = 0;
+
+  constructor(private readonly keys: readonly string[]) {}
+
+  add(held: Held): void {
+    this.parts.push(held);
+    this.weight += bytesOf(held.rows) + TABLE_ROW_BYTES * held.rows.numRows;
+    this.count += held.rows.numRows;
+  }
+
+  /** Empties the pile, and gives what is picked from each batch. */
+  *picked(pick: Pick): Generator<Held> {
+    const flags = allocate(Uint8Array, this.count);
+    const keys = holdNew(() => concatRows(this.parts.map(({ rows }) => selectColumns(rows, this.keys))));
+    addon.setFlags(flags, pick(keys.rows));
+    keys.letGo();
+    [this.weight, this.count] = [0, 0];
+    let from = 0;
+    for (const part of this.parts.splice(0)) {
+      const { rows } = part;
+      const kept = addon.flaggedRows(flags.subarray(from, (from += rows.numRows)), true);
+      const rest = holdNew(() => (kept.length === rows.numRows ? rows : trimmedRows(rowsAt(rows, kept))));
+      part.letGo();
+      yield rest;
+    }
+  }
+
+  /** Keeps what is picked, and joins the remains of batches that have become smaller than `bytes`. */
+  compact(pick: Pick, bytes: number): void {
+    const small: Held[] = [];
+    let size = 0;
+    for (const held of this.picked(pick)) {
+      small.push(held);
+      if ((size += bytesOf(held.rows)) < bytes) continue;
+      this.add(holdJoined(small));
+      size = 0;
+    }
+    if (small.length > 0) this.add(holdJoined(small));
+  }
 }
 
-export interface Dedupe {
-  readonly keys: readonly string[];
-  /** How the rows are compacted on the way. */
-  readonly keep: Keep;
-  /** Picks from the compacted rows of one part. */
-  finish(frame: Frame): Frame;
-}
-
-export function keeping(keys: readonly string[], keep: Keep): Dedupe {
-  return { keys, keep, finish: (frame) => takeRows(frame, keptRows(pickKeys(frame, keys), keep)) };
-}
-
-/** Takes numbered rows, and gives those that stay in order. */
-export async function* survivors(side: HeldSide, job: Dedupe, budget: Budget, depth = 0): AsyncGenerator<Frame> {
-  const frames = side.frames[Symbol.asyncIterator]();
-  let held: Frame[] = [];
-  let [weight, settled, bytes] = [0, 0, 0];
+async function* surviving(
+  plan: DedupePlan,
+  finish: Pick,
+  side: Holdable,
+  budget: Budget,
+  depth: number,
+): AsyncGenerator<Rows> {
+  const stream = side.stream[Symbol.asyncIterator]();
+  const pile = new Pile(plan.keys);
+  const least = Math.min(2 * budget.batch, budget.held / 2);
+  let [bytes, full] = [0, least];
   try {
-    // Compacting each time the rows have doubled keeps the work linear.
-    while (settled <= budget.held / 2) {
-      const next = await frames.next();
+    for (;;) {
+      const next = await stream.next();
       if (next.done) {
-        yield* inPieces(job.finish(concatFrames(held.splice(0))), budget.batch);
+        for (const held of pile.picked(finish)) yield* passOn(held);
         return;
       }
-      held.push(next.value);
-      weight += weightOf(next.value);
-      bytes += frameBytes(next.value);
-      if (weight < Math.max(2 * settled, Math.min(2 * budget.batch, budget.held / 2))) continue;
-      held = [compact(concatFrames(held.splice(0)), job.keys, job.keep)];
-      weight = weightOf(held[0]);
-      settled = held[0].numRows > 2 ? weight : 0; // Two rows may be one key, which no split would part.
+      pile.add(holdRows(next.value));
+      bytes += bytesOf(next.value);
+      const before = pile.weight;
+      if (before < full) continue;
+      pile.compact((keys) => contendingRows(plan, keys), budget.batch / 8);
+      // Two rows may be one key, which no split would part.
+      if (pile.weight > budget.held / 2 && pile.count > 2 && plan.keys.length > 0) break;
+      // Waiting for the rows to double keeps the work linear. Where little was gained, wait longer.
+      full = Math.max(least, Math.min(budget.held, pile.weight * (pile.weight > before / 2 ? 16 : 2)));
     }
-    budget.notice('the keys do not fit the memory limit, so they are spilled to temporary files');
+    budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
     const share = side.share(bytes);
-    const spill = new Spill(budget, partsFor(share && (share * budget.held) / (2 * settled)), depth);
+    const spill = new Spill(budget, share && (share * budget.held) / (2 * pile.weight), depth);
     try {
-      for (const run of await spill.split(chained(held, frames), job.keys)) {
-        await spill.keep(
-          survivors({ frames: run.frames(), share: (read) => read / run.bytes }, job, budget, depth + 1),
-        );
-        await run.close();
-      }
+      const rest = chained(pile.parts, stream);
+      const all = pile.parts[0].rows.numbers ? rest : numbered(rest, 0);
+      for (const run of await spill.split(all, (frame) => pickKeys(frame, plan.keys)))
+        await spill.keep(surviving(plan, finish, holdable(run), budget, depth + 1));
       yield* spill.merged();
     } finally {
       await spill.close();
     }
   } finally {
-    await frames.return?.();
+    await stream.return?.();
   }
 }
 
-/** Throws a MergeError if numbered rows repeat a key. */
+/** The rows that stay, in order. */
+export function survivors(plan: DedupePlan, side: Holdable, budget: Budget): AsyncGenerator<Rows> {
+  return surviving(plan, (keys) => survivingRows(plan, keys), side, budget, 0);
+}
+
+/** Throws a MergeError if the rows repeat a key. */
 export async function requireUniqueKeys(
-  side: HeldSide,
+  side: Holdable,
   keys: readonly string[],
   problem: string,
   missingMatches: boolean,
   budget: Budget,
 ): Promise<void> {
-  const finish = (frame: Frame): Frame => {
-    requireUnique(pickKeys(frame, keys), problem, missingMatches, false);
-    return sliceRows(frame, 0, 0);
-  };
-  for await (const empty of survivors(side, { keys, keep: 'none', finish }, budget)) void empty;
-}
-
-/** The rows of `frames` whose numbers `kept` has. */
-export async function* onlyNumbered(
-  frames: () => AsyncIterable<Frame>,
-  kept: AsyncIterable<Frame>,
-): AsyncGenerator<Frame> {
-  const iterator = kept[Symbol.asyncIterator]();
-  try {
-    const cursor = new Cursor(iterator);
-    await cursor.fill(0); // The first pass must be over before the second starts.
-    let start = 0;
-    for await (const frame of frames()) {
-      const last = start + frame.numRows - 1;
-      const parts: Frame[] = [];
-      for (let reached = -1; reached < last; parts.push(...cursor.takeThrough(last))) reached = await cursor.fill(0);
-      const numbers = parts.length > 0 ? buffersOf(numbersOf(concatFrames(parts)) as Data) : undefined;
-      yield takeRows(frame, numbers ? addon.rangePositions(start, 1, frame.numRows, numbers) : new Int32Array());
-      start += frame.numRows;
-    }
-  } finally {
-    await iterator.return?.();
+  const plan = { keys: [...new Set(keys)], keep: 'none' } as const;
+  async function* stream(): AsyncGenerator<Rows> {
+    for await (const rows of side.stream) yield selectColumns(rows, plan.keys);
   }
+  const finish: Pick = (frame) => {
+    requireUnique(pickKeys(frame, keys), problem, missingMatches, false);
+    return new Int32Array();
+  };
+  for await (const empty of surviving(plan, finish, { ...side, stream: stream() }, budget, 0)) void empty;
 }

@@ -4,6 +4,7 @@ import { take } from '../column/take';
 import { MergeError } from '../errors';
 import { count } from '../messages';
 import { addon } from '../runtime/addon';
+import { withoutOptions } from '../runtime/no-options';
 import { keyBuffers, type KeyColumns, type Keys, showKey, toKeys, unnamed } from './keys';
 
 /** In the order of the native enum. */
@@ -23,10 +24,10 @@ export function duplicated(keys: Keys, options?: { keep?: Keep }): Uint8Array {
 }
 
 /** The distinct values in order of first appearance, with one missing value if there is any. */
-export function unique(column: ColumnLike): Column {
+export const unique = withoutOptions(function unique(column: ColumnLike): Column {
   const data = toData(column);
   return new Column(take(data, keptRows(unnamed(data))));
-}
+});
 
 /** A few of the repeated keys with their counts, or nothing if no key repeats. */
 export function describeRepeats(keys: KeyColumns, missingMatches = true, withCounts = true): string | undefined {

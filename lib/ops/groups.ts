@@ -4,6 +4,7 @@ import { Column, type ColumnLike, toData } from '../column/column';
 import { buffersOf, type Data, fromTypedArray } from '../column/data';
 import { take } from '../column/take';
 import { addon } from '../runtime/addon';
+import { withoutOptions } from '../runtime/no-options';
 import { sortOrder } from './argsort';
 import { keyBuffers, type Keys, toKeys, unnamed } from './keys';
 
@@ -23,16 +24,16 @@ export function factorize(column: ColumnLike, options?: { sort?: boolean }): { c
 }
 
 /** A group id for each row, and each group's first row and size. Missing is a value like any other. */
-export function groupRows(keys: Keys): { ids: Int32Array; firstRows: Int32Array; counts: Int32Array } {
+export const groupRows = withoutOptions(function groupRows(keys: Keys): { ids: Int32Array; firstRows: Int32Array; counts: Int32Array } {
   const { ids, firstRows } = addon.groupRows(keyBuffers(toKeys(keys)), true);
   return { ids, firstRows, counts: addon.countIds(ids, firstRows.length) };
-}
+});
 
 /** How often each value occurs, most first. Missing values are left out. */
-export function valueCounts(column: ColumnLike): { values: Column; counts: Int32Array } {
+export const valueCounts = withoutOptions(function valueCounts(column: ColumnLike): { values: Column; counts: Int32Array } {
   const data = toData(column);
   const { ids, firstRows } = addon.groupRows([buffersOf(data)], false);
   const counts = addon.countIds(ids, firstRows.length);
   const order = sortOrder(unnamed(fromTypedArray(counts)), true);
   return { values: new Column(take(data, addon.mapIds(order, firstRows))), counts: addon.mapIds(order, counts) };
-}
+});

@@ -1,4 +1,5 @@
 import { addon, allocate } from '../runtime/addon';
+import { withoutOptions } from '../runtime/no-options';
 import { checkPairs, keyBuffers, type KeyColumns, type Keys, pickKeys, toKeys } from './keys';
 
 export function flagMatches(
@@ -12,12 +13,13 @@ export function flagMatches(
 }
 
 /** 1 for each row that is among the values. Columns pair by name where both sides have the same names, else by position. */
-export function isin(keys: Keys, values: Keys): Uint8Array {
+export const isin = withoutOptions(function isin(keys: Keys, values: Keys): Uint8Array {
   const left = toKeys(keys);
   let right = toKeys(values);
   const { names } = right;
-  if (names.length > 1 && names.length === left.names.length && left.names.every((name) => names.includes(name)))
+  const known = new Set(names);
+  if (names.length > 1 && names.length === left.names.length && left.names.every((name) => known.has(name)))
     right = pickKeys(right, left.names);
   checkPairs(left, right);
   return flagMatches(left, right);
-}
+});

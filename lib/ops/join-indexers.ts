@@ -1,10 +1,10 @@
 import { type Checked, names, readOptions } from '../arguments';
 import { isColumnLike } from '../column/column';
-import { type Frame, toFrame } from '../column/frame';
+import { toFrame } from '../column/frame';
 import { MergeError } from '../errors';
 import { showSome } from '../messages';
 import { joinRows, PAIRING_OPTIONS, type PairingOptions, spellOut } from './join-rows';
-import { type KeyColumns, type Keys, pickKeys, toKeys } from './keys';
+import { type KeyColumns, type Keys, pickKeys, type Schema, toKeys } from './keys';
 
 export interface JoinOptions extends PairingOptions {
   /** Key columns that both sides have. The default is all the names that they share. */
@@ -17,7 +17,7 @@ const KEY_OPTIONS = { on: names, leftOn: names, rightOn: names };
 export const JOIN_OPTIONS = { ...PAIRING_OPTIONS, ...KEY_OPTIONS };
 
 /** The key columns of both tables. A cross join has none. */
-export function joinKeys(left: Frame, right: Frame, options: Checked<typeof JOIN_OPTIONS>): [KeyColumns, KeyColumns] {
+export function joinKeys(left: Schema, right: Schema, options: Checked<typeof JOIN_OPTIONS>): [KeyColumns, KeyColumns] {
   const { on, leftOn, rightOn } = options;
   if (options.how === 'cross') {
     if (on ?? leftOn ?? rightOn) throw new MergeError('a cross join has no keys; leave out on, leftOn and rightOn');
@@ -28,7 +28,8 @@ export function joinKeys(left: Frame, right: Frame, options: Checked<typeof JOIN
   }
   if (on ? (leftOn ?? rightOn) : !leftOn !== !rightOn)
     throw new MergeError('give either on, or both leftOn and rightOn');
-  const leftNames = on ?? leftOn ?? left.names.filter((name) => right.names.includes(name));
+  const onRight = new Set(right.names);
+  const leftNames = on ?? leftOn ?? left.names.filter((name) => onRight.has(name));
   if (leftNames.length === 0 && !on && !leftOn) {
     throw new MergeError(
       `the tables share no column name; give leftOn (from ${showSome(left.names)}) and rightOn (from ${showSome(right.names)})`,

@@ -80,24 +80,34 @@ function keyParts(left: Data, right: Data, pairs: Pairs, how: How): Data[] {
   return [take(left, pairs.left?.subarray(0, tail)), take(right, pairs.right?.subarray(tail))];
 }
 
+/** The result's key column, from whichever side has each row. */
+export function joinedKey(left: Data, right: Data, pairs: Pairs, how: How): Data {
+  const parts = keyParts(left, right, pairs, how);
+  // Only an outer join draws on both sides, so only there do differing dtypes have to meet.
+  return how === 'outer' ? concat(parts) : parts[how === 'right' ? 1 : 0];
+}
+
+/** For the left and the right side, what it means if it repeats a key. Nothing where it may. */
+export function repeatProblems({ how, validate = 'm:m' }: PairingOptions): (string | undefined)[] {
+  return ['left', 'right'].map((side, i) =>
+    how !== 'cross' && validate.split(':')[i] === '1'
+      ? `the join is not ${validate}, as the ${side} side repeats keys`
+      : undefined,
+  );
+}
+
 export function joinRows(
   left: KeyColumns,
   right: KeyColumns,
   options: Checked<typeof PAIRING_OPTIONS>,
   bytesPerRow = 0,
 ): Pairing {
-  const { how = 'inner', nullsEqual = true, validate = 'm:m' } = options;
+  const { how = 'inner', nullsEqual = true } = options;
   checkPairs(left, right);
-  if (how !== 'cross') {
-    if (validate.startsWith('1'))
-      requireUnique(left, `the join is not ${validate}, as the left side repeats keys`, nullsEqual);
-    if (validate.endsWith('1'))
-      requireUnique(right, `the join is not ${validate}, as the right side repeats keys`, nullsEqual);
-  }
+  repeatProblems(options).forEach((problem, i) => problem && requireUnique([left, right][i], problem, nullsEqual));
   const pairs = pairRows(left, right, how, nullsEqual, rowLimit(options.maxRows, bytesPerRow));
   const parts = (place: number): Data[] => keyParts(left.columns[place], right.columns[place], pairs, how);
-  // Only an outer join draws on both sides, so only there do differing dtypes have to meet.
-  const key = (place: number): Data => (how === 'outer' ? concat(parts(place)) : parts(place)[how === 'right' ? 1 : 0]);
+  const key = (place: number): Data => joinedKey(left.columns[place], right.columns[place], pairs, how);
   if (!options.sort || how === 'cross') return { ...pairs, key };
   const order = sortOrder(unnamed(...left.columns.map((_, place) => concatKeys(parts(place)))));
   const reorder = (indexer: Int32Array | undefined): Int32Array => (indexer ? addon.mapIds(order, indexer) : order);

@@ -9,20 +9,22 @@ import { inColumn, show } from '../messages';
 /** One key column, or several. */
 export type Keys = ColumnLike | TableLike;
 
-/** A lone column has no name. Unlike a table's, these names may repeat. */
-export interface KeyColumns {
-  readonly names: readonly string[];
-  readonly columns: readonly Data[];
-  readonly numRows: number;
+/** What a verb is planned from: a table, or a file's columns without their rows. */
+export interface Schema extends Frame {
+  /** The file's name. One of its columns that has no value has already been given the type that it meets. */
+  readonly file?: string;
 }
+
+/** A lone column has no name. Unlike a table's, these names may repeat. */
+export type KeyColumns = Schema;
 
 export function unnamed(...columns: readonly Data[]): KeyColumns {
   return { names: [], columns, numRows: columns[0].length };
 }
 
-export function pickKeys(frame: Frame, names: readonly string[] = frame.names, side?: string): KeyColumns {
+export function pickKeys(frame: Schema, names: readonly string[] = frame.names, side?: string): KeyColumns {
   if (names.length === 0) throw new RangeError('at least one key column is needed');
-  return { names, columns: columnsOf(frame, names, side), numRows: frame.numRows };
+  return { names, columns: columnsOf(frame, names, frame.file ?? side), numRows: frame.numRows, file: frame.file };
 }
 
 export function toKeys(keys: unknown, names?: readonly string[], side?: string): KeyColumns {
@@ -53,15 +55,10 @@ export function showKey({ columns }: KeyColumns, row: number): string {
   return cells.length === 1 ? cells[0] : `(${cells.join(', ')})`;
 }
 
-export function canMeet(a: Data, b: Data): boolean {
-  return (
-    a.dtype.kind === b.dtype.kind ||
-    a.dtype.kind === 'any' ||
-    b.dtype.kind === 'any' ||
-    isAllMissing(a) ||
-    isAllMissing(b)
-  );
-}
+export const kindsMeet = (a: Data, b: Data): boolean =>
+  a.dtype.kind === b.dtype.kind || a.dtype.kind === 'any' || b.dtype.kind === 'any';
+
+export const canMeet = (a: Data, b: Data): boolean => kindsMeet(a, b) || isAllMissing(a) || isAllMissing(b);
 
 /** Refuses keys that could never match, as that is nearly always a column read with the wrong type. */
 export function checkPairs(left: KeyColumns, right: KeyColumns): void {
@@ -70,9 +67,13 @@ export function checkPairs(left: KeyColumns, right: KeyColumns): void {
       `the left side has ${left.columns.length} key columns and the right side ${right.columns.length}`,
     );
   }
-  const odd = left.columns.findIndex((data, i) => !canMeet(data, right.columns[i]));
-  if (odd >= 0)
-    throw new TypeError(
-      `left ${describeColumn(left, odd)} can never equal right ${describeColumn(right, odd)}; cast one of them`,
-    );
+  const meet = left.file === undefined ? canMeet : kindsMeet;
+  const odd = left.columns.findIndex((data, i) => !meet(data, right.columns[i]));
+  if (odd < 0) return;
+  const [a, b] = [describeColumn(left, odd), describeColumn(right, odd)];
+  throw new TypeError(
+    left.file === undefined
+      ? `left ${a} can never equal right ${b}; cast one of them`
+      : `${a} of ${left.file} can never equal ${b} of ${right.file}; give both one type with the option types`,
+  );
 }

@@ -4,8 +4,9 @@ import { type Frame, type TableLike, toFrame } from '../column/frame';
 import { readLabels } from '../column/labels';
 import { inColumn, show } from '../messages';
 import { addon, allocate } from '../runtime/addon';
+import { withoutOptions } from '../runtime/no-options';
 import { flagMatches } from './isin';
-import { checkPairs, describeColumn, type KeyColumns, pickKeys } from './keys';
+import { checkPairs, describeColumn, type KeyColumns, pickKeys, type Schema } from './keys';
 
 /** Objects that each name some columns, or a table whose every row is one condition. */
 export type Conditions = readonly object[] | TableLike;
@@ -46,28 +47,34 @@ function readValues(keys: KeyColumns, { names, values }: Shape): KeyColumns {
   return { names, columns, numRows: values[0].length };
 }
 
+/** The conditions in groups that each name one set of columns. A group without columns takes every row. */
+export function planFilter(schema: Schema, conditions: unknown): KeyColumns[] {
+  if (isArray(conditions)) {
+    return groupByShape(conditions).map((shape) =>
+      shape.names.length > 0 ? readValues(pickKeys(schema, shape.names), shape) : { names: [], columns: [], numRows: 1 },
+    );
+  }
+  const table = toFrame(conditions);
+  return table.names.length > 0 ? [checkConditions(schema, table)] : [];
+}
+
+/** For a group with a condition in each row. */
+export function checkConditions(schema: Schema, group: KeyColumns): KeyColumns {
+  if (group.names.length > 0) checkPairs(pickKeys(schema, group.names), group);
+  return group;
+}
+
 /** 1 for each row that meets a condition. */
 export function flagConditions(frame: Frame, conditions: unknown): Uint8Array {
   const flags = allocate(Uint8Array, frame.numRows);
-  if (!isArray(conditions)) {
-    const table = toFrame(conditions);
-    if (table.names.length === 0) return flags;
-    const keys = pickKeys(frame, table.names);
-    checkPairs(keys, table);
-    return flagMatches(keys, table, true, flags);
-  }
-  for (const shape of groupByShape(conditions)) {
-    if (shape.names.length === 0) {
-      flags.fill(1); // Every row meets a condition that asks nothing.
-    } else {
-      const keys = pickKeys(frame, shape.names);
-      flagMatches(keys, readValues(keys, shape), true, flags);
-    }
+  for (const group of planFilter(frame, conditions)) {
+    if (group.names.length === 0) flags.fill(1);
+    else flagMatches(pickKeys(frame, group.names), group, true, flags);
   }
   return flags;
 }
 
 /** The rows that meet at least one condition, once each and in order. */
-export function matchRows(table: TableLike, conditions: Conditions): Int32Array {
+export const matchRows = withoutOptions(function matchRows(table: TableLike, conditions: Conditions): Int32Array {
   return addon.flaggedRows(flagConditions(toFrame(table), conditions), true);
-}
+});

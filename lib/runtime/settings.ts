@@ -1,6 +1,7 @@
 import type { Settings } from '../../typings/addon';
 import { boolean, integer, oneOf, readOptions } from '../arguments';
 import { within } from '../messages';
+import { withoutOptions } from './no-options';
 import { addon } from './addon';
 import { availableCores, totalMemory } from './machine';
 
@@ -77,7 +78,7 @@ export function configure(options: Configuration): void {
 }
 
 /** What is in use now. */
-export function runtimeInfo(): RuntimeInfo {
+export const runtimeInfo = withoutOptions(function runtimeInfo(): RuntimeInfo {
   return {
     threads: threadsInUse(),
     simd: simdInUse(),
@@ -87,7 +88,7 @@ export function runtimeInfo(): RuntimeInfo {
     hugePages: current.hugePages,
     memoryLimit: memoryLimit(),
   };
-}
+});
 
 /** For tests, which move the size thresholds down to a few rows and make hashes collide. */
 export function configureInternals(options: Partial<Pick<Settings, 'chunkRows' | 'collide'>>): void {

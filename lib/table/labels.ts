@@ -8,7 +8,7 @@ import { MultiAxis } from '../indexes/multi-axis';
 import { joinRows, PAIRING_OPTIONS, type PairingOptions } from '../ops/join-rows';
 import { pickKeys, unnamed } from '../ops/keys';
 import type { Zone } from '../time/zone';
-import { assemble, bytesPerRow, type IndicatorOptions, LAYOUT_OPTIONS, type NamingOptions } from './merge';
+import { assemble, bytesPerRow, type IndicatorOptions, LAYOUT_OPTIONS, type NamingOptions, planLayout } from './merge';
 
 export interface TableJoinOptions extends PairingOptions, NamingOptions, IndicatorOptions {
   /** Columns of this table to match with the right index, in place of its own index. */
@@ -40,17 +40,18 @@ interface Labelled {
 export function joinOnLabels(left: Labelled, right: Labelled, options: unknown): Labelled {
   const { on, ...given } = readOptions('join', options, { ...PAIRING_OPTIONS, ...LAYOUT_OPTIONS, on: nameList });
   given.how ??= 'left';
+  const layout = planLayout(left.frame, right.frame, [], given);
   const width = bytesPerRow([...left.frame.columns, ...right.frame.columns]);
   if (!on) {
     const joined = joinAxes(left.axis, right.axis, given, width);
-    return { frame: assemble(left.frame, right.frame, joined, given), axis: joined.axis };
+    return { frame: assemble(layout, left.frame, right.frame, joined), axis: joined.axis };
   }
   const pairing = joinRows(pickKeys(left.frame, on), unnamed(...right.axis.columns()), given, width);
   const keys = new Map(
     given.how === 'right' || given.how === 'outer' ? on.map((name, i) => [name, pairing.key(i)]) : [],
   );
   return {
-    frame: assemble(left.frame, right.frame, pairing, given, keys),
+    frame: assemble(layout, left.frame, right.frame, pairing, keys),
     axis: pairing.left ? left.axis.take(pairing.left) : left.axis,
   };
 }

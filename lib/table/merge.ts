@@ -1,11 +1,13 @@
 import { type Check, type Checked, isArray, readOptions, wrongType } from '../arguments';
 import { coded, type Data, fromArray, sizeOf } from '../column/data';
-import { dropColumns, findRepeat, type Frame, takeRows } from '../column/frame';
+import { columnsOf, dropColumns, findRepeat, type Frame, takeRows } from '../column/frame';
 import { fromValues } from '../column/from-values';
+import { takeAll } from '../column/take';
 import { MergeError } from '../errors';
 import { show } from '../messages';
 import { JOIN_OPTIONS, type JoinOptions, joinKeys } from '../ops/join-indexers';
-import { joinRows, type Pairs, spellOut } from '../ops/join-rows';
+import { type How, joinRows, type Pairing, type PairingOptions, type Pairs, spellOut } from '../ops/join-rows';
+import { checkPairs, type KeyColumns, type Schema } from '../ops/keys';
 import { addon } from '../runtime/addon';
 
 export interface NamingOptions {
@@ -71,33 +73,82 @@ export function bytesPerRow(columns: readonly Data[]): number {
   return columns.reduce((total, data) => total + own(data) / (data.length || 1), 0);
 }
 
-/** The columns of a join. `keys` replaces left columns, by name. */
-export function assemble(
+/** The columns of a join's result. */
+export interface Layout {
+  readonly how: How;
+  readonly names: readonly string[];
+  /** The right side's columns that it has. */
+  readonly carried: readonly string[];
+  readonly indicator: boolean;
+}
+
+/** `shared` names the right side's keys that become one column with the left's. */
+export function planLayout(
   left: Frame,
   right: Frame,
-  pairing: Pairs,
-  options: Checked<typeof LAYOUT_OPTIONS> & { how?: string },
+  shared: readonly string[],
+  { how = 'inner', ...options }: Checked<typeof LAYOUT_OPTIONS> & { how?: How },
+): Layout {
+  const carried = how === 'semi' || how === 'anti' ? [] : dropColumns(right, shared).names;
+  const names = mergedNames(left.names, carried, options);
+  return { how, names, carried, indicator: typeof options.indicator === 'string' };
+}
+
+/** `keys` replaces left columns, by name. */
+export function assemble(
+  { how, names, carried, indicator }: Layout,
+  left: Frame,
+  right: Frame,
+  pairs: Pairs,
   keys = new Map<string, Data>(),
 ): Frame {
-  const filters = options.how === 'semi' || options.how === 'anti';
-  const names = mergedNames(left.names, filters ? [] : right.names, options);
-  const taken = takeRows(dropColumns(left, [...keys.keys()]), pairing.left).columns.values();
-  const columns = left.names.map((name) => keys.get(name) ?? (taken.next().value as Data));
-  if (!filters) columns.push(...takeRows(right, pairing.right).columns);
-  if (typeof options.indicator === 'string') columns.push(origins(pairing, options.how));
-  return { names, columns, numRows: pairing.numRows };
+  const taken = takeRows(dropColumns(left, [...keys.keys()]), pairs.left).columns.values();
+  const columns = [
+    ...left.names.map((name) => keys.get(name) ?? (taken.next().value as Data)),
+    ...takeAll(columnsOf(right, carried), pairs.right),
+    ...(indicator ? [origins(pairs, how)] : []),
+  ];
+  return { names, columns, numRows: pairs.numRows };
+}
+
+/** All that a join decides before it sees a row. Plain JSON, so that it can travel to a worker. */
+export interface MergePlan extends Layout {
+  readonly leftOn: readonly string[];
+  readonly rightOn: readonly string[];
+  readonly nullsEqual: boolean;
+  readonly validate: PairingOptions['validate'];
+  /** The places of the keys that the right side fills too. */
+  readonly filled: readonly number[];
+}
+
+export const MERGE_OPTIONS = { ...JOIN_OPTIONS, ...LAYOUT_OPTIONS };
+
+export function planMerge(left: Schema, right: Schema, options: Checked<typeof MERGE_OPTIONS>): MergePlan {
+  const { how, nullsEqual = true, validate } = options;
+  const [leftKeys, rightKeys] = joinKeys(left, right, options);
+  checkPairs(leftKeys, rightKeys);
+  const [leftOn, rightOn] = [leftKeys.names, rightKeys.names];
+  // A key that has one name on both sides becomes one column.
+  const shared = [...leftOn.keys()].filter((place) => leftOn[place] === rightOn[place]);
+  const layout = planLayout(left, right, shared.map((place) => rightOn[place]), options);
+  return { ...layout, leftOn, rightOn, nullsEqual, validate, filled: how === 'right' || how === 'outer' ? shared : [] };
+}
+
+/** The keys of the left and the right side, as they are compared. */
+export const mergeKeys = (plan: MergePlan, side: 0 | 1, frame: Frame): KeyColumns => {
+  const names = side === 0 ? plan.leftOn : plan.rightOn;
+  return { names, columns: columnsOf(frame, names), numRows: frame.numRows };
+};
+
+/** The result for these pairs of rows. */
+export function mergedRows(plan: MergePlan, left: Frame, right: Frame, pairing: Pairing): Frame {
+  const keys = new Map(plan.filled.map((place) => [plan.leftOn[place], pairing.key(place)]));
+  return assemble(plan, left, right, pairing, keys);
 }
 
 export function merge(left: Frame, right: Frame, options: unknown): Frame {
-  const given = readOptions('merge', options, { ...JOIN_OPTIONS, ...LAYOUT_OPTIONS });
-  const [leftKeys, rightKeys] = joinKeys(left, right, given);
-  // A key that has one name on both sides becomes one column.
-  const shared = leftKeys.names.filter((name, i) => name === rightKeys.names[i]);
-  const rest = dropColumns(right, shared);
-  const pairing = joinRows(leftKeys, rightKeys, given, bytesPerRow([...left.columns, ...rest.columns]));
-  const keys = new Map<string, Data>();
-  if (given.how === 'right' || given.how === 'outer') {
-    leftKeys.names.forEach((name, i) => name === rightKeys.names[i] && keys.set(name, pairing.key(i)));
-  }
-  return assemble(left, rest, pairing, given, keys);
+  const given = readOptions('merge', options, MERGE_OPTIONS);
+  const plan = planMerge(left, right, given);
+  const width = bytesPerRow([...left.columns, ...columnsOf(right, plan.carried)]);
+  return mergedRows(plan, left, right, joinRows(mergeKeys(plan, 0, left), mergeKeys(plan, 1, right), given, width));
 }

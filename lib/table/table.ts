@@ -32,6 +32,7 @@ import { orderOf, SORT_OPTIONS, type SortOptions, sortOrder } from '../ops/argso
 import { pickKeys } from '../ops/keys';
 import { type Conditions, flagConditions } from '../ops/match-rows';
 import { addon } from '../runtime/addon';
+import { refuseOptions } from '../runtime/no-options';
 import { timeZone } from '../time/zone';
 import { concatAxes, concatFrames } from './concat';
 import { type DedupeOptions, distinctRows } from './dedupe';
@@ -70,6 +71,10 @@ function following(labels: Axis | (() => Axis), positions: () => Int32Array): ()
 
 /** Named columns of one length. Every method returns a new table, which shares the columns that it leaves as they are. */
 export class Table extends FrameHolder {
+  static {
+    refuseOptions(this);
+  }
+
   readonly numRows: number;
   /** @internal */
   readonly frame: Frame;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type DedupeReport, runDedupe } from '../../jobs/files';
+import { type DedupeReport, runDedupe } from '../../jobs/dedupe';
 import { count } from '../../messages';
 import { type Keep, KEEPS } from '../../ops/duplicates';
 import { choice, type CommonFlags, invoke, withCommonFlags } from '../common';
@@ -15,12 +15,12 @@ export function addDedupe(program: Command): void {
   const command = program
     .command('dedupe')
     .description('drop rows that repeat a key')
-    .argument('<input>')
+    .argument('<input...>')
     .option('--columns <a,b>', 'the key; by default the whole row', list)
     .addOption(choice('--keep <which>', 'first by default', KEEPS));
   withCommonFlags(withQueueFlags(command), ['contacts.csv --columns email --keep last']).action(
-    (path: string, flags: Flags) =>
-      invoke([path], flags, async (invocation) => {
+    (paths: string[], flags: Flags) =>
+      invoke([paths], flags, async (invocation) => {
         const { sources, target, settings } = invocation;
         const options = { columns: flags.columns, keep: flags.keep };
         const { rows, dropped } =

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type DiffReport, runDiff } from '../../jobs/files';
+import { type DiffReport, runDiff } from '../../jobs/diff';
 import { count } from '../../messages';
 import { type CommonFlags, invoke, withCommonFlags } from '../common';
 import { onQueue, type QueueFlags, withQueueFlags } from '../queue';

@@ -1,13 +1,10 @@
 import type { Command } from 'commander';
+import { Column } from '../../column/column';
 import type { Data } from '../../column/data';
-import { type Frame, selectColumns, setColumn } from '../../column/frame';
-import { resolveNames } from '../../formats/names';
-import { writeFrames } from '../../formats/output';
-import { withInputs, writeSettings } from '../../jobs/job';
-import { show } from '../../messages';
+import type { Frame } from '../../column/frame';
+import { runHash } from '../../jobs/hash';
 import { type DigestOptions, digestRows, DIGESTS, STYLES } from '../../ops/digest-rows';
 import { hashesToHex, hashRows } from '../../ops/hash-rows';
-import { Table } from '../../table/table';
 import { choice, type CommonFlags, invoke, withCommonFlags } from '../common';
 import { list } from '../values';
 
@@ -21,40 +18,25 @@ interface Flags extends CommonFlags {
   as: string;
 }
 
-function hasher({ algorithm, separator, style, nullAs: nullText, preset }: Flags): (keys: Table) => Data {
+const tableOf = ({ names, columns }: Frame): Map<string, Column> =>
+  new Map(names.map((name, i) => [name, new Column(columns[i])]));
+
+function hasher({ algorithm, separator, style, nullAs: nullText, preset }: Flags): (keys: Frame) => Data {
   const joined = (separator ?? preset) !== undefined;
   if (!joined && (style ?? nullText) !== undefined)
     throw new TypeError('--style and --null-as shape the joined text, so they need --separator');
   if (algorithm === 'xxh3' || algorithm === 'pandas' || (!algorithm && !joined)) {
     if (joined) throw new TypeError(`--separator and --preset need one of the algorithms ${DIGESTS.join(', ')}`);
-    return (keys) => hashesToHex(hashRows(keys, { algorithm }));
+    return (keys) => hashesToHex(hashRows(tableOf(keys), { algorithm }));
   }
-  return (keys) => digestRows(keys, { algorithm, separator, style, nullText, preset }).data;
-}
-
-async function* hashed(
-  frames: AsyncIterable<Frame>,
-  file: string,
-  flags: Flags,
-  hash: (keys: Table) => Data,
-): AsyncGenerator<Frame> {
-  for await (const frame of frames) {
-    if (frame.names.length === 0 && frame.numRows === 0) {
-      yield frame;
-      return;
-    }
-    if (frame.names.includes(flags.as))
-      throw new RangeError(`${file} already has a column ${show(flags.as)}; choose another name with --as`);
-    const keys = flags.columns ? selectColumns(frame, resolveNames(frame.names, flags.columns, file)) : frame;
-    yield setColumn(frame, flags.as, hash(new Table(keys)));
-  }
+  return (keys) => digestRows(tableOf(keys), { algorithm, separator, style, nullText, preset }).data;
 }
 
 export function addHash(program: Command): void {
   const command = program
     .command('hash')
     .description("append a column with each row's hash, in hex")
-    .argument('<input>')
+    .argument('<input...>')
     .option('--columns <a,b>', 'hash only these, in this order', list)
     .addOption(
       choice('--algorithm <name>', 'xxh3 by default, or sha256 with --separator', ['xxh3', 'pandas', ...DIGESTS]),
@@ -67,13 +49,10 @@ export function addHash(program: Command): void {
   withCommonFlags(command, [
     'orders.csv -o hashed.csv',
     'orders.csv --columns id,day --algorithm sha256 --separator :',
-  ]).action((path: string, flags: Flags) =>
-    invoke([path], flags, ({ sources, target, settings }) => {
-      const hash = hasher(flags);
-      return withInputs(sources, settings, async ([input]) => {
-        await writeFrames(hashed(input.batches(), input.name, flags, hash), target, writeSettings(settings));
-        return undefined;
-      });
+  ]).action((paths: string[], flags: Flags) =>
+    invoke([paths], flags, async ({ sources, target, settings }) => {
+      await runHash(sources[0], target, settings, { columns: flags.columns, as: flags.as, hash: hasher(flags) });
+      return undefined;
     }),
   );
 }

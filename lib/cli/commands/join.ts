@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
 import { readOptions } from '../../arguments';
-import { type JoinReport, runJoin } from '../../jobs/files';
+import { FILE_HOWS, JOIN_FILE_OPTIONS, type JoinReport, runJoin } from '../../jobs/join';
 import type { SideCounts } from '../../jobs/joiner';
-import { FILE_HOWS, JOIN_FILE_OPTIONS } from '../../jobs/plans';
 import { count } from '../../messages';
 import { VALIDATIONS } from '../../ops/join-rows';
 import { choice, type CommonFlags, invoke, withCommonFlags } from '../common';

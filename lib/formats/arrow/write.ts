@@ -148,5 +148,3 @@ class ArrowEncoder implements Encoder {
 export function arrowEncoder(format: 'stream' | 'file', oneTable: boolean): Encoder {
   return new ArrowEncoder(format === 'file', oneTable);
 }
-
-export { startArrow } from './records';

@@ -1,0 +1,48 @@
+// Tells readers which row groups and files cannot hold a wanted key.
+import { Storage } from '../../typings/addon';
+import { firstDifference, tryCast } from '../column/cast';
+import { buffersOf, countMissing, type Data } from '../column/data';
+import { ANY, type DType, isDecimal, STRING } from '../column/dtype';
+import { decode, slice, take } from '../column/take';
+import type { Bounds, MayMatch } from '../formats/batch';
+import { orderOf } from '../ops/argsort';
+import type { KeyColumns } from '../ops/keys';
+import { addon } from '../runtime/addon';
+
+const goesByDigits = (dtype: DType): boolean => isDecimal(dtype) || dtype.storage === Storage.Float32;
+
+/** The values are only sorted once some bounds are known. */
+function mayHold(values: Data): (bounds: Bounds) => boolean {
+  let sorted: Data | undefined;
+  return ({ range, mayBeMissing }) => {
+    const { dtype } = values;
+    if (dtype === ANY) return true;
+    if (!sorted) {
+      const order = orderOf([buffersOf(values)]);
+      sorted = decode(take(values, order.subarray(0, values.length - countMissing(values))));
+    }
+    if (sorted.length < values.length && mayBeMissing) return true;
+    if (sorted.length === 0 || range.length === 0) return false;
+    // Text is in another order than what it spells, but one text, as in a folder's name, can be read.
+    if (range.dtype === STRING && dtype !== STRING) {
+      if (firstDifference(slice(range, 0, 1), slice(range, 1, 2)) >= 0) return true;
+      range = tryCast(range, dtype).data;
+    }
+    const rounded = range.dtype !== dtype && (goesByDigits(range.dtype) || goesByDigits(dtype));
+    if (range.dtype.kind !== dtype.kind || rounded || countMissing(range) > 0) return true;
+    const { from, to } = addon.searchSorted([buffersOf(sorted)], false, [buffersOf(range)]);
+    return from[0] < to[1];
+  };
+}
+
+/** Whether some row may have one of the keys in one of the groups, whose names are the file's. */
+export function mayMatchOf(groups: readonly KeyColumns[]): MayMatch {
+  const tests = groups.map(({ names, columns }) => names.map((name, i) => ({ name, test: mayHold(columns[i]) })));
+  return (boundsOf) =>
+    tests.some((group) =>
+      group.every(({ name, test }) => {
+        const bounds = boundsOf(name);
+        return !bounds || test(bounds);
+      }),
+    );
+}

@@ -1,0 +1,109 @@
+// Filters a file by conditions from another.
+import { showCell, tryCast } from '../column/cast';
+import { buffersOf, type Data } from '../column/data';
+import { ANY, STRING } from '../column/dtype';
+import { columnsOf, type Frame, takeFlagged, takeRows } from '../column/frame';
+import { decode } from '../column/take';
+import type { Input } from '../formats/input';
+import { KeptTable } from '../ops/kept-table';
+import { describeColumn, type KeyColumns, pickKeys, type Schema } from '../ops/keys';
+import { checkConditions } from '../ops/match-rows';
+import { addon, allocate, free } from '../runtime/addon';
+import { mayMatchOf } from './bounds';
+import { groupsOf, readConditions } from './conditions';
+import { budgetOf, type JobSettings, readOf, withInputs, writeRows } from './job';
+import { lendNew, type Rows, trimmedRows } from './rows';
+import { Side } from './side';
+
+export interface FilterReport {
+  rows: number;
+  seen: number;
+}
+
+/** Text is read as the type of the value that is asked for. A cell that is no such value is missing, and meets none. */
+function keysFor(frame: Schema, group: KeyColumns): Data[] {
+  return columnsOf(frame, group.names).map((data, i) => {
+    const { dtype } = group.columns[i];
+    return data.dtype === STRING && dtype !== STRING && dtype !== ANY ? tryCast(data, dtype).data : data;
+  });
+}
+
+function check(schema: Schema, group: KeyColumns): void {
+  if (group.names.length === 0) return;
+  // Unlike a table's, a file's conditions may have mixed kinds only where its column has.
+  const columns = keysFor(schema, group);
+  const odd = columns.findIndex(({ dtype }, i) => dtype !== ANY && group.columns[i].dtype === ANY);
+  if (odd >= 0)
+    throw new TypeError(
+      `${describeColumn(pickKeys(schema, group.names), odd)} cannot hold ${showCell(group.columns[odd], 0)}, which a condition asks for; give each value a condition of its own`,
+    );
+  checkConditions({ ...schema, names: group.names, columns }, group);
+}
+
+class Matcher {
+  readonly #tables: (KeptTable | undefined)[];
+
+  constructor(private readonly groups: readonly KeyColumns[]) {
+    this.#tables = groups.map(({ columns }) =>
+      columns.length > 0 ? new KeptTable(columns.map((data) => buffersOf(decode(data)))) : undefined,
+    );
+  }
+
+  flags(frame: Frame): Uint8Array {
+    let flags: Uint8Array | undefined;
+    for (const [i, table] of this.#tables.entries()) {
+      if (!table) return allocate(Uint8Array, frame.numRows).fill(1);
+      const partners = table.first(keysFor(frame, this.groups[i]).map(buffersOf));
+      const met = addon.flagPresent(partners);
+      free(partners);
+      if (flags) addon.setFlags(flags, addon.flaggedRows(met, true));
+      else flags = met;
+    }
+    return flags ?? allocate(Uint8Array, frame.numRows);
+  }
+
+  release(): void {
+    for (const table of this.#tables) table?.release();
+  }
+}
+
+async function* filtered(frames: AsyncIterable<Frame>, matcher: Matcher, invert: boolean): AsyncGenerator<Rows> {
+  for await (const frame of frames) {
+    const flags = matcher.flags(frame);
+    yield* lendNew(() => trimmedRows(invert ? takeRows(frame, addon.flaggedRows(flags, false)) : takeFlagged(frame, flags)));
+    free(flags);
+  }
+}
+
+export function runFilter(
+  [source, given]: readonly unknown[],
+  target: unknown,
+  settings: JobSettings & { invert?: boolean },
+): Promise<FilterReport> {
+  const { invert = false } = settings;
+  const read = readOf(settings, 0);
+  // Unless the conditions have options of their own, they share only how values are spelled.
+  const { decimal, dateOrder, timeZone } = read;
+  const own = Array.isArray(settings.read) ? settings.read[1] : { decimal, dateOrder, timeZone };
+  const work = async ([input, listed]: Input[]): Promise<FilterReport> => {
+    const { batch } = budgetOf(settings);
+    const conditions = await Side.of(listed, batch);
+    // Bounds tell of the values as they are stored, before any text is made missing.
+    const skips = !invert && !read.nullText;
+    // Files that their paths rule out are never opened, not even for their columns.
+    if (skips && input.pathColumns().names.length > 0 && listed.size !== undefined)
+      input.narrow(mayMatchOf(await groupsOf(conditions)));
+    const data = await Side.of(input, batch);
+    const groups = data.hollow ? [] : await readConditions(conditions, data);
+    for (const group of groups) check(data.schema, group);
+    const matcher = new Matcher(groups);
+    try {
+      const frames = data.rows(undefined, { mayMatch: skips ? mayMatchOf(groups) : undefined });
+      return { rows: await writeRows(filtered(frames, matcher, invert), target, settings), seen: input.rowsRead };
+    } finally {
+      matcher.release();
+    }
+  };
+  const onOpen = ([input]: readonly Input[]): void => settings.onOpen?.([input]);
+  return withInputs([source, given], { ...settings, read: [read, own], onOpen }, work, true);
+}

@@ -1,0 +1,30 @@
+// Appends a hash of each row.
+import type { Data } from '../column/data';
+import { type Frame, selectColumns, setColumn } from '../column/frame';
+import { show } from '../messages';
+import { budgetOf, type JobSettings, withInputs, writeRows } from './job';
+import { lendNew } from './rows';
+import { Side } from './side';
+
+export interface Hashing {
+  /** By default all. */
+  readonly columns?: readonly string[];
+  readonly as: string;
+  readonly hash: (keys: Frame) => Data;
+}
+
+export function runHash(source: unknown, target: unknown, settings: JobSettings, hashing: Hashing): Promise<number> {
+  return withInputs([source], settings, async ([input]) => {
+    const side = await Side.of(input, budgetOf(settings).batch);
+    if (side.column(hashing.as))
+      throw new RangeError(`${input.name} already has a column ${show(hashing.as)}; choose another name with --as`);
+    const keys = hashing.columns && !side.hollow ? side.resolve(hashing.columns) : side.schema.names;
+    async function* hashed(): AsyncGenerator<Frame> {
+      for await (const frame of side.rows()) {
+        if (side.hollow && frame.numRows === 0) yield frame;
+        else yield* lendNew(() => setColumn(frame, hashing.as, hashing.hash(selectColumns(frame, keys))));
+      }
+    }
+    return writeRows(hashed(), target, settings);
+  });
+}

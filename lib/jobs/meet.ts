@@ -1,0 +1,123 @@
+// What files lack and tables have: text formats do not know their types. This gives the columns that two inputs are
+// compared by the types that they would have had in tables. From then on the verbs' plans hold for both.
+import { Storage } from '../../typings/addon';
+import { Shape } from '../../typings/nested';
+import { type Data, nullable, withTraits } from '../column/data';
+import { ANY, type DType, isDecimal, isFloat, STRING } from '../column/dtype';
+import { decode, missingLike } from '../column/take';
+import { readLike } from '../formats/json/read-like';
+import { show } from '../messages';
+import type { Side } from './side';
+import { textTypes } from './text-types';
+
+/** A column of each side. One that is no key may also just differ. */
+export interface Meeting {
+  readonly names: readonly [string, string];
+  readonly key: boolean;
+}
+
+/** A column to be read as `model` is. */
+export interface Wish {
+  readonly name: string;
+  readonly model: Data;
+  /** Whether text of which no cell is such a value stays as it is. Otherwise that is an error. */
+  readonly optional?: boolean;
+}
+
+const isCsv = ({ input }: Side): boolean => input.format === 'csv' || input.format === 'tsv';
+const isJson = ({ input }: Side): boolean => input.format === 'json' || input.format === 'jsonl';
+const infers = (side: Side): boolean => isCsv(side) && side.input.options.infer === true;
+
+/** These do not hold the double that is nearest to a number's digits, but something of their own. */
+const goesByDigits = (dtype: DType): boolean => isDecimal(dtype) || dtype.storage === Storage.Float32;
+
+/** Whether reading the column as `model` would change it. */
+export function canBeReadAs(side: Side, own: Data, model: Data): boolean {
+  if (own.dtype === STRING) return model.dtype !== STRING;
+  if (!isJson(side) && !infers(side)) return false;
+  if (goesByDigits(model.dtype)) return own.dtype !== model.dtype && (own.dtype.kind === 'number' || own.dtype === ANY);
+  return own.nested?.shape === Shape.Json && model.nested !== undefined && model.nested.shape !== Shape.Json;
+}
+
+export async function readAs(side: Side, wishes: readonly Wish[]): Promise<void> {
+  if (wishes.length === 0) return;
+  const flat = wishes.filter(({ model }) => model.dtype !== ANY);
+  // Where there is no wider dtype and no way back, the reader will tell of a cell that does not fit.
+  const settled = ({ name, model: { dtype }, optional }: Wish): boolean =>
+    side.column(name)?.dtype === STRING && !optional && (dtype.kind === 'bool' || dtype.kind === 'binary' || isFloat(dtype));
+  const types = await textTypes(side, new Map(flat.filter((wish) => !settled(wish)).map(({ name, model }) => [name, model.dtype])));
+  const declared = new Map<string, DType>();
+  for (const { name, model, optional } of wishes) {
+    const isText = side.column(name)?.dtype === STRING;
+    if (model.nested) {
+      side.convertBy(name, (data) => readLike(decode(data), model), true);
+      continue;
+    }
+    const { dtype = model.dtype, unread = 0, present = 0 } = types.get(name) ?? {};
+    if (unread > 0 && (!isText || (optional && unread === present))) continue;
+    side.input.declare(side.fileName(name), dtype);
+    if (isText) declared.set(name, dtype);
+    const { logical } = model.traits;
+    if (logical && (dtype === model.dtype || (logical.id === 'timestamp' && dtype.storage === Storage.Datetime)))
+      side.convertBy(name, (data) => (data.dtype === dtype ? withTraits(data, { logical }) : data));
+  }
+  await side.refresh();
+  for (const [name, dtype] of declared)
+    if (side.column(name)?.dtype === dtype)
+      side.input.notice(`read column ${show(side.fileName(name))} as ${dtype.name}, to match the other file`);
+}
+
+/** Whether an inferred column goes back to being text, as inference over both files would have left it. */
+function fallsBack(side: Side, own: Data, other: Side, model: Data): boolean {
+  if (!infers(side) || own.dtype === STRING || own.dtype.kind === model.dtype.kind || model.dtype === ANY) return false;
+  // JSON has no times, and CSV that is not inferred no types at all: their text is read as the inferred type.
+  return infers(other) || (model.dtype === STRING && !isCsv(other) && !(isJson(other) && own.dtype.kind === 'datetime'));
+}
+
+function yields(side: Side, own: Data, other: Side, model: Data): boolean {
+  if (own.dtype !== STRING) {
+    const misread = infers(side) && own.dtype.kind !== model.dtype.kind && model.dtype !== STRING && model.dtype !== ANY;
+    return (misread && !isCsv(other)) || canBeReadAs(side, own, model);
+  }
+  // Text means text in a format that has the other's type too.
+  const alike = side.input.format === other.input.format || (isJson(side) && isJson(other) && model.dtype === ANY);
+  return model.dtype !== STRING && (isCsv(side) || !alike);
+}
+
+export async function meet(sides: readonly [Side, Side], meetings: readonly Meeting[]): Promise<void> {
+  const columns = ({ names }: Meeting): Data[] => sides.map((side, i) => side.column(names[i]) as Data);
+  const differ = (meeting: Meeting): boolean => new Set(columns(meeting).map(({ dtype }) => dtype.kind)).size > 1;
+  const odd = meetings.filter(differ);
+  const blank: Set<string>[] = [];
+  for (const [i, side] of sides.entries()) blank.push(await side.blank(odd.map(({ names }) => names[i])));
+
+  const changed = new Set<Side>();
+  const open = meetings.filter((meeting) => {
+    const { names } = meeting;
+    const both = columns(meeting);
+    const empty = differ(meeting) ? [0, 1].filter((i) => blank[i].has(names[i])) : [];
+    if (empty.length > 0) {
+      // Of two columns without values, text has the least claim to its type.
+      const i = empty.find((at) => both[at].dtype === STRING) ?? empty[0];
+      sides[i].convertBy(names[i], (data) => missingLike(nullable(both[1 - i]), data.length));
+      changed.add(sides[i]);
+      return false;
+    }
+    for (const [i, side] of sides.entries()) {
+      if (!fallsBack(side, both[i], sides[1 - i], both[1 - i])) continue;
+      side.input.declare(side.fileName(names[i]), STRING);
+      changed.add(side);
+    }
+    return true;
+  });
+  for (const side of changed) await side.refresh();
+
+  const wishes = sides.map((side, i) =>
+    open.flatMap((meeting): Wish[] => {
+      const [own, model] = i === 0 ? columns(meeting) : columns(meeting).reverse();
+      if (!yields(side, own, sides[1 - i], model)) return [];
+      return [{ name: meeting.names[i], model, optional: !meeting.key && !isCsv(side) }];
+    }),
+  );
+  for (const [i, side] of sides.entries()) await readAs(side, wishes[i]);
+}

@@ -1,0 +1,93 @@
+// Runs of rows that wait their turn, in one scratch file.
+import { free } from '../runtime/addon';
+import { ScratchFile } from '../storage/temporary';
+import type { Budget } from './budget';
+import { PieceReader, PieceWriter } from './pieces';
+import { bytesOf, holdPiece, passOn, type Rows, rowsBetween } from './rows';
+
+const WRITE_BYTES = 1 << 20;
+
+/** A piece that is still in memory, or its range in the file. */
+type Stored = Uint8Array | readonly [from: number, to: number];
+
+export class Scratch {
+  #file: ScratchFile | undefined;
+  #queue: Uint8Array[] = [];
+  #size = 0;
+  /** How much is written or being written, and how much of that for certain. */
+  #sent = 0;
+  #written = 0;
+  #writing = Promise.resolve();
+
+  /** The first `room` bytes stay in memory, so a small need makes no file. */
+  constructor(
+    readonly budget: Budget,
+    private room = 0,
+  ) {}
+
+  async put(piece: Uint8Array): Promise<Stored> {
+    this.budget.signal?.throwIfAborted();
+    if ((this.room -= piece.length) >= 0) return piece;
+    const range = [this.#size, (this.#size += piece.length)] as const;
+    this.#queue.push(piece);
+    if (this.#size - this.#sent >= WRITE_BYTES) await this.#send();
+    return range;
+  }
+
+  /** Lets the disk work while the caller goes on. A failure shows at the next write or read. */
+  async #send(): Promise<void> {
+    const file = (this.#file ??= await ScratchFile.create(this.budget.tempDir));
+    await this.#writing;
+    const pieces = this.#queue.splice(0);
+    const end = (this.#sent = this.#size);
+    this.#writing = file.append(pieces).then(() => {
+      this.#written = end;
+      for (const piece of pieces) free(piece);
+    });
+    this.#writing.catch(() => undefined);
+  }
+
+  /** In a buffer of its own. */
+  async read([from, to]: readonly [number, number]): Promise<Uint8Array> {
+    this.budget.signal?.throwIfAborted();
+    if (to > this.#sent) await this.#send();
+    if (to > this.#written) await this.#writing;
+    return (this.#file as ScratchFile).readNow(from, to);
+  }
+
+  async close(): Promise<void> {
+    await this.#writing.catch(() => undefined);
+    await this.#file?.close();
+  }
+}
+
+/** Rows with the same columns, which can be read back any number of times. */
+export class Run {
+  /** What the rows took in memory. */
+  bytes = 0;
+  readonly #pieces: Stored[] = [];
+  readonly #writer = new PieceWriter();
+
+  constructor(private readonly scratch: Scratch) {}
+
+  async append(rows: Rows, pieceBytes = Infinity): Promise<void> {
+    if (rows.numRows === 0 && this.#pieces.length > 0) return;
+    const bytes = bytesOf(rows);
+    this.bytes += bytes;
+    const fit = bytes > pieceBytes ? Math.ceil((rows.numRows * pieceBytes) / bytes) : Infinity;
+    // At a multiple of 8, no bitmap is copied.
+    const step = fit >= 8 && fit < Infinity ? fit - (fit % 8) : fit;
+    for (let from = 0; from === 0 || from < rows.numRows; from += step) {
+      const piece = this.#writer.write(rowsBetween(rows, from, Math.min(rows.numRows, from + step)));
+      this.#pieces.push(await this.scratch.put(piece));
+    }
+  }
+
+  async *rows(): AsyncGenerator<Rows> {
+    const reader = new PieceReader();
+    for (const stored of this.#pieces) {
+      if (stored instanceof Uint8Array) yield reader.read(stored);
+      else yield* passOn(holdPiece(reader.read(await this.scratch.read(stored))));
+    }
+  }
+}
