@@ -221,6 +221,18 @@ test('extension metadata, required fields, NaN and -0 pass through', async () =>
   expect([...copy.getChild('x')]).toEqual([NaN, -0]);
 });
 
+test.each(['file', 'stream', 'pipe'])('a required field with a late null in a %s goes to Parquet', async (form) => {
+  const schema = new arrow.Schema([new arrow.Field('x', new arrow.Int32(), false)]);
+  const batches = [arrow.makeVector(new Int32Array(300_000)), vector([1, null], new arrow.Int32())].map(
+    ({ data, length }) =>
+      new arrow.RecordBatch(schema, arrow.makeData({ type: new arrow.Struct(schema.fields), length, children: data })),
+  );
+  const input = arrow.tableToIPC(new arrow.Table(schema, batches), form === 'file' ? 'file' : 'stream');
+  const source = form === 'pipe' ? '-' : folder.write('in.arrow', input);
+  expect(folder.run(['convert', source, '-o', 'out.parquet'], { input: form === 'pipe' ? input : '' }).status).toBe(0);
+  expect((await valuesOf(folder.path('out.parquet'))).slice(-3)).toEqual([0, 1, null]);
+});
+
 test("Parquet's own types keep their values and hashes in an Arrow copy", async () => {
   const connection = await (await DuckDBInstance.create()).connect();
   await connection.run(`copy (

@@ -23,6 +23,8 @@ export interface Stored {
 export interface Messages {
   /** Nothing at the end. A body that was not asked for is passed over. */
   next(): Promise<Message | undefined>;
+  /** The messages that `next` will give, where they can be read twice. */
+  ahead?(): AsyncIterable<Message>;
   /** Buffers of the last message. A file's are read all at once only if that takes no more than `most` bytes. */
   buffers(regions: readonly Region[], most: number): Promise<Stored[]>;
   /** Once there is no next message: the first bytes after the end marker, or nothing if there was no marker. */
@@ -87,6 +89,12 @@ export class FileMessages implements Messages {
     if (this.position > this.end) throw cutOff();
     this.#marked = !message;
     return message;
+  }
+
+  async *ahead(): AsyncGenerator<Message> {
+    const own = new FileMessages(this.file, this.end);
+    own.position = this.position;
+    for (let message = await own.next(); message; message = await own.next()) yield message;
   }
 
   async buffers(regions: readonly Region[], most: number): Promise<Stored[]> {

@@ -48,7 +48,7 @@ async function checkStart(messages: FileMessages, schema: Schema, to: number): P
 /** `listed` gives the dictionaries, which hold for the whole file wherever they lie, and then the records. */
 export async function openFile(
   file: RandomAccess,
-): Promise<{ schema: Schema; messages: FileMessages; listed: AsyncIterable<Message> }> {
+): Promise<{ schema: Schema; messages: FileMessages; listed: () => AsyncIterable<Message> }> {
   const tail = asBuffer(await file.read(Math.max(0, file.size - TAIL_BYTES), file.size));
   const end = tail.subarray(4).equals(END_MAGIC) ? file.size - TAIL_BYTES - tail.readUInt32LE(0) : -1;
   if (end < FILE_MAGIC.length) throw new RangeError('the file is cut off, as it does not end with an Arrow footer');
@@ -73,5 +73,5 @@ export async function openFile(
       yield message;
     }
   }
-  return { schema, messages, listed: listed() };
+  return { schema, messages, listed };
 }

@@ -12,6 +12,7 @@ import { FileMessages, type Messages, SMALL_BYTES, StreamMessages } from './bodi
 import { Decoder } from './decoder';
 import { openFile } from './footer';
 import { Kind, type Message } from './messages';
+import { withTrueNullability } from './nullable';
 import { isArrow, isArrowFile, isOldFeather } from './recognise';
 import { readSchema } from './schema';
 
@@ -76,7 +77,8 @@ async function* decode(
 async function* streamFrames(messages: Messages, wishes: Wishes, groupBytes?: number): AsyncGenerator<Frame> {
   const first = await messages.next();
   if (first?.kind !== Kind.Schema) throw new RangeError('the Arrow stream does not start with a schema');
-  const decoder = new Decoder(readSchema(first.header), messages, decoding(wishes));
+  const schema = await withTrueNullability(readSchema(first.header), messages.ahead?.bind(messages));
+  const decoder = new Decoder(schema, messages, decoding(wishes));
   async function* following(): AsyncGenerator<Message> {
     for (let message = await messages.next(); message; message = await messages.next()) yield message;
     const rest = await messages.rest();
@@ -94,7 +96,8 @@ async function* inputFrames(input: ArrowInput, wishes: Wishes): AsyncGenerator<F
   if (!isArrow(input.head)) throw new RangeError('the file does not start as Arrow IPC does');
   if (isArrowFile(input.head)) {
     const { schema, messages, listed } = await openFile(await input.randomAccess());
-    yield* decode(new Decoder(schema, messages, decoding(wishes)), listed, wishes, { mayReplace: false });
+    const decoder = new Decoder(await withTrueNullability(schema, listed), messages, decoding(wishes));
+    yield* decode(decoder, listed(), wishes, { mayReplace: false });
   } else if (input.seekable) {
     yield* streamFrames(new FileMessages(await input.randomAccess()), wishes);
   } else {
