@@ -1,7 +1,6 @@
 import { type Frame, inPieces, sliceRows } from '../column/frame';
 import { runtimeInfo } from '../runtime/settings';
 import type { Packing } from '../storage/compression';
-import { concatFrames } from '../table/concat';
 import type { Encoder } from './batch';
 import { conform, withoutCells } from './conform';
 import { type BatchEncoder, type EvenBatch, EvenBatches } from './even-batches';
@@ -93,10 +92,11 @@ function typedWriter(encoder: BatchEncoder): Writer {
 }
 
 function arrowBatches(form: 'stream' | 'file', oneTable: boolean): BatchEncoder {
-  const encoder = (require('./arrow/write') as typeof import('./arrow/write')).arrowEncoder(form, oneTable);
+  const { arrowEncoder, joinParts } = require('./arrow/write') as typeof import('./arrow/write');
+  const encoder = arrowEncoder(form, oneTable);
   return {
     limits: { rows: 1 << 20, bytes: (oneTable ? 2 : 1) * BATCH_BYTES },
-    write: (batches) => batches.flatMap((parts) => encoder.write(concatFrames(parts))),
+    write: (batches) => batches.flatMap((parts) => encoder.write(joinParts(parts))),
     finish: () => encoder.finish(),
   };
 }

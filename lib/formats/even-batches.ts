@@ -34,7 +34,8 @@ export class EvenBatches {
   readonly #limits: BatchLimits;
   #parts: Frame[] = [];
   #sources: Frame[] = [];
-  #joined = 0;
+  /** The first part that may be joined. The very first never is, since a batch takes its categories from it. */
+  #joined = 1;
   #rows = 0;
   #bytes = 0;
 
@@ -71,7 +72,8 @@ export class EvenBatches {
   take(): EvenBatch {
     const batch = { parts: this.#parts, bytes: this.#bytes, spent: this.#sources };
     [this.#parts, this.#sources] = [[], []];
-    this.#joined = this.#rows = this.#bytes = 0;
+    this.#joined = 1;
+    this.#rows = this.#bytes = 0;
     return batch;
   }
 

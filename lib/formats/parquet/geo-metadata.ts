@@ -9,7 +9,7 @@ export const GEO_KEY = 'geo';
 function objectIn(json: string): Record<string, unknown> | undefined {
   try {
     const parsed: unknown = JSON.parse(json);
-    return isObject(parsed) ? (parsed as Record<string, unknown>) : undefined;
+    return isObject(parsed) ? parsed : undefined;
   } catch {
     return undefined;
   }
@@ -23,7 +23,7 @@ export function withGeoTraits(note: string, frame: Frame): Frame {
     const entry: unknown = described.get(name);
     if (data.dtype !== BINARY || !isObject(entry)) return data;
     // These speak of the file's rows and its other columns, which a job changes.
-    const { bbox: _bbox, covering: _covering, ...lasting } = entry as Record<string, unknown>;
+    const { bbox: _bbox, covering: _covering, ...lasting } = entry;
     const others = data.traits.metadata?.filter(([key]) => key !== GEO_KEY) ?? [];
     return withTraits(data, { metadata: [...others, [GEO_KEY, JSON.stringify({ ...lasting, geometry_types: [] })]] });
   });
