@@ -27,7 +27,6 @@ export interface OutputPlan {
   readonly format: Format;
   /** How the encoder's bytes are to be compressed. */
   readonly packing: Packing | undefined;
-  readonly gzip: boolean;
   /** Whether the file stores dtypes, and batches. */
   readonly typed: boolean;
   /** `oneTable` says that all frames are slices of one. */
@@ -131,5 +130,5 @@ export function planOutput(path: string | undefined, options: OutputSettings): O
       finish: () => writer.finish(),
     });
   };
-  return { format, packing, gzip: packing === 'gzip', typed, makeWriter, makeEncoder };
+  return { format, packing, typed, makeWriter, makeEncoder };
 }

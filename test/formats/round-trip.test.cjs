@@ -110,6 +110,14 @@ test.each(FILES)('%s goes through in batches of the same dtypes', async (name) =
   expect(fingerprint(Table.concat(batches))).toBe(fingerprint(table));
 });
 
+test.each(FILES)('writing %s frees its own buffers only', async (name) => {
+  const rows = Array.from({ length: 20_000 }, (_, row) => row);
+  const table = Table.from({ n: rows, text: rows.map((row) => `row ${row}`) }).take(rows);
+  const before = fingerprint(table);
+  await writeTable(table, folder.path(name));
+  expect([fingerprint(table), fingerprint(await readTable(folder.path(name)))]).toEqual([before, before]);
+});
+
 test.each(FILES)('%s keeps a table without rows', async (name) => {
   await writeTable(tricky.take([]), folder.path(name));
   const table = await readTable(folder.path(name));
