@@ -5,8 +5,9 @@ import { ANY, STRING } from '../column/dtype';
 import { columnsOf, type Frame, takeFlagged, takeRows } from '../column/frame';
 import { decode } from '../column/take';
 import type { Input } from '../formats/input';
+import { flagMatches } from '../ops/isin';
 import { KeptTable } from '../ops/kept-table';
-import { describeColumn, type KeyColumns, pickKeys, type Schema } from '../ops/keys';
+import { describeColumn, keyBuffers, type KeyColumns, pickKeys, type Schema } from '../ops/keys';
 import { checkConditions } from '../ops/match-rows';
 import { addon, allocate, free } from '../runtime/addon';
 import { mayMatchOf } from './bounds';
@@ -40,26 +41,29 @@ function check(schema: Schema, group: KeyColumns): void {
   checkConditions({ ...schema, names: group.names, columns }, group);
 }
 
+/** A table of fewer conditions is built anew for each batch, by the call that also sets the flags. */
+const LEAST_KEPT = 1 << 10;
+
 class Matcher {
   readonly #tables: (KeptTable | undefined)[];
 
   constructor(private readonly groups: readonly KeyColumns[]) {
-    this.#tables = groups.map(({ columns }) =>
-      columns.length > 0 ? new KeptTable(columns.map((data) => buffersOf(decode(data)))) : undefined,
+    this.#tables = groups.map(({ columns, numRows }) =>
+      columns.length > 0 && numRows >= LEAST_KEPT ? new KeptTable(columns.map((data) => buffersOf(decode(data)))) : undefined,
     );
   }
 
   flags(frame: Frame): Uint8Array {
-    let flags: Uint8Array | undefined;
-    for (const [i, table] of this.#tables.entries()) {
-      if (!table) return allocate(Uint8Array, frame.numRows).fill(1);
-      const partners = table.first(keysFor(frame, this.groups[i]).map(buffersOf));
-      const met = addon.flagPresent(partners);
+    const flags = allocate(Uint8Array, frame.numRows);
+    for (const [i, group] of this.groups.entries()) {
+      if (group.names.length === 0) return flags.fill(1);
+      const keys = { names: group.names, columns: keysFor(frame, group), numRows: frame.numRows };
+      const partners = this.#tables[i]?.first(keyBuffers(keys));
+      if (partners) addon.setFlags(flags, addon.flaggedRows(addon.flagPresent(partners), true));
+      else flagMatches(keys, group, true, flags);
       free(partners);
-      if (flags) addon.setFlags(flags, addon.flaggedRows(met, true));
-      else flags = met;
     }
-    return flags ?? allocate(Uint8Array, frame.numRows);
+    return flags;
   }
 
   release(): void {

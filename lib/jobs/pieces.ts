@@ -1,6 +1,5 @@
 // Rows as bytes and back, by copying their buffers, so that no value and no type can change on the way.
 // A piece is its size and its header's size as float64s, the header as JSON, and the arrays, each at a multiple of 8.
-import { deserialize, serialize } from 'node:v8';
 import type { TypedArray } from '../../typings/addon';
 import { buffersOf, type Categories, coded, type Data, isCategory, withTraits } from '../column/data';
 import { type Carry, packData, type PackedData, unpackData } from '../column/pack';
@@ -26,6 +25,8 @@ interface PackedColumn extends PackedData<Place> {
   readonly clone?: Place;
 }
 
+const v8 = (): typeof import('node:v8') => require('node:v8') as typeof import('node:v8');
+
 const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 export const pieceSize = (prefix: Uint8Array): number =>
@@ -44,7 +45,7 @@ export class PieceWriter {
 
   #pack(given: Data, place: number, carry: Carry<Place>): PackedColumn {
     const data = compact(given);
-    if (data.cells) return { dtype: 'any', length: data.length, traits: {}, clone: carry(serialize(data.cells)) };
+    if (data.cells) return { dtype: 'any', length: data.length, traits: {}, clone: carry(v8().serialize(data.cells)) };
     const again = data.categories !== undefined && data.categories.values === this.#categories[place]?.values;
     this.#categories[place] = isCategory(data) || data.traits.categorical ? data.categories : undefined;
     return { ...packData(again ? { ...data, categories: undefined } : data, carry), again };
@@ -91,7 +92,7 @@ export class PieceReader {
       new ARRAY_TYPES[storage](piece.buffer as ArrayBuffer, body + start, count);
     const columns = header.columns.map((packed, place) => {
       // Cloned bytes stay views of what they were read from, so that must be a copy.
-      const cells = packed.clone && (deserialize(arrayOf(packed.clone).slice()) as unknown[]);
+      const cells = packed.clone && (v8().deserialize(arrayOf(packed.clone).slice()) as unknown[]);
       const data = unpackData({ ...packed, cells }, arrayOf);
       if (packed.again) return withTraits(coded(buffersOf(data), this.#categories[place] as Categories), data.traits);
       this.#categories[place] = data.categories;

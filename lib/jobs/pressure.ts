@@ -1,15 +1,14 @@
 // A job frees its own buffers. Those of Node's streams and zlib, and small ones, wait for V8, which does not know of the
 // limit. So when the process nears it, the addon reports memory pressure, as Node-API provides.
-import { getHeapStatistics } from 'node:v8';
 import { addon, allocationWatchers } from '../runtime/addon';
 
-const CHECK_BYTES = 1 << 20;
+const CHECK_BYTES = 4 << 20;
 
 /** Under a larger limit, V8's own pace is good enough. */
 const LARGEST_LIMIT = 1 << 30;
 
 /** How far the process may grow past the limit first. */
-const SLACK = 24 << 20;
+const SLACK = 16 << 20;
 
 /** Less garbage is not worth a collection. */
 const LEAST_GAIN = 6 << 20;
@@ -17,6 +16,7 @@ const LEAST_GAIN = 6 << 20;
 /** Watches until the returned function is called. */
 export function watchPressure(limit: number): () => void {
   if (limit >= LARGEST_LIMIT) return () => undefined;
+  const { getHeapStatistics } = require('node:v8') as typeof import('node:v8');
   const ceiling = process.memoryUsage.rss() + limit + SLACK;
   let [unchecked, lowest] = [0, 0];
   const watch = (coming: number): void => {

@@ -10,6 +10,9 @@ import type { Holdable } from './spill';
 
 type Conversion = (data: Data) => Data;
 
+/** A batch that is only read to find one value. */
+const GLANCE_BYTES = 1 << 18;
+
 export class Side {
   /** By the file's own names. */
   readonly #conversions = new Map<string, Conversion>();
@@ -98,7 +101,8 @@ export class Side {
   /** At least one batch, of these columns or all. */
   async *rows(names?: readonly string[], pass: Pass = {}): AsyncGenerator<Frame> {
     const columns = names && [...new Set(names)].map((name) => this.fileName(name));
-    const { batchBytes, hollow } = this;
+    const { hollow } = this;
+    const batchBytes = Math.min(this.batchBytes, pass.batchBytes ?? Infinity);
     for await (const given of this.input.batches({ ...pass, batchBytes, columns: hollow ? undefined : columns })) {
       const { numRows } = given;
       const own = columns ?? this.#own.names;
@@ -116,7 +120,7 @@ export class Side {
   async blank(names: readonly string[]): Promise<Set<string>> {
     const blank = new Set(names);
     if (blank.size === 0 || this.hollow) return blank;
-    for await (const frame of this.rows(names, { again: true })) {
+    for await (const frame of this.rows(names, { again: true, batchBytes: GLANCE_BYTES })) {
       const open = [...blank];
       columnsOf(frame, open).forEach((data, i) => isAllMissing(data) || blank.delete(open[i]));
       if (blank.size === 0) break;

@@ -95,7 +95,7 @@ async function* surviving(
       // Two rows may be one key, which no split would part.
       if (pile.weight > budget.held / 2 && pile.count > 2 && plan.keys.length > 0) break;
       // Waiting for the rows to double keeps the work linear. Where little was gained, wait longer.
-      full = Math.max(least, Math.min(budget.held, pile.weight * (pile.weight > before / 2 ? 16 : 2)));
+      full = Math.max(least, Math.min(0.75 * budget.held, pile.weight * (pile.weight > before / 2 ? 16 : 2)));
     }
     budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
     const share = side.share(bytes);

@@ -2,8 +2,6 @@ import { concat } from '../column/concat';
 import type { Data } from '../column/data';
 import type { Frame } from '../column/frame';
 import { missingLike } from '../column/take';
-import type { Axis } from '../indexes/axis';
-import { checkLevels, withSharedNames } from '../indexes/sets';
 import { inColumn } from '../messages';
 
 /** Columns pair by name, in order of first appearance. A table that lacks one has missing rows there. */
@@ -21,12 +19,4 @@ export function concatFrames(frames: readonly Frame[]): Frame {
     return inColumn(name, () => concat(frames.map((frame, f) => parts[f] ?? missingLike(model, frame.numRows))));
   });
   return { names: [...byName.keys()], columns, numRows: frames.reduce((total, frame) => total + frame.numRows, 0) };
-}
-
-/** Pairs are joined level by level of a tree, so that no label is copied more than a few times. */
-export function concatAxes(axes: readonly Axis[]): Axis {
-  if (axes.length === 1) return axes[0];
-  const [first, second] = [axes.slice(0, axes.length >> 1), axes.slice(axes.length >> 1)].map(concatAxes);
-  checkLevels(first, second);
-  return withSharedNames(first.append(second), first, second);
 }

@@ -61,6 +61,37 @@ test('every step may run again, even at once, and the manifest waits for all', a
   ]);
 });
 
+test('a job goes on where an earlier release has cut its inputs', async () => {
+  const job = { kind: 'dedupe', inputs: ['left.csv'], options: { columns: 'k' }, output: 'out', parts: 1 };
+  await partitionInput(folder.root, job, 0);
+  const work = folder.path('out', folder.list('out')[0], 'work');
+  fs.rmSync(path.join(work, 'rows-0'), { recursive: true });
+  fs.mkdirSync(path.join(work, 'input-0'));
+  fs.writeFileSync(path.join(work, 'input-0', 'split.json'), '{"keys":["k"],"held":false}');
+  const wanted = await dedupeFile(folder.path('left.csv'), folder.path('wanted.csv'), job.options);
+  expect((await processPartition(folder.root, job, 0)).report).toEqual(wanted);
+});
+
+test('a part that was cut short is an error, not a short result', async () => {
+  const job = { kind: 'dedupe', inputs: ['left.csv'], output: 'out', parts: 1 };
+  await partitionInput(folder.root, job, 0);
+  fs.truncateSync(folder.path('out', folder.list('out')[0], 'work', 'rows-0', 'part-00000.rows'), 100);
+  await expect(processPartition(folder.root, job, 0)).rejects.toThrow(InputError);
+});
+
+test('each input has its own options, a folder is one input, and rejects is refused', async () => {
+  fs.mkdirSync(folder.path('many'));
+  for (const k of [1, 2]) folder.write(`many/${k}.csv`, `k\n${k}\n`);
+  folder.write('bare.csv', '2,x\n');
+  const options = { leftOn: 'k', rightOn: 'column_1' };
+  const job = { kind: 'join', inputs: ['many', 'bare.csv'], options, read: [{}, { header: false }], parts: 2 };
+  await runSteps(job);
+  expect(await resultText(folder.path('out', 'manifest.json'))).toBe('k,column_1,column_2\n2,2,x\n');
+  folder.write('many/3.csv', 'k\n2\n');
+  expect((await runSteps(job)).rows).toBe(2);
+  await expect(runSteps({ ...job, read: { rejects: 'bad.csv' } })).rejects.toThrow(/option rejects/);
+});
+
 test('a changed input is never answered from an earlier run', async () => {
   const job = { kind: 'dedupe', inputs: ['left.csv'], parts: 2 };
   await runSteps(job);

@@ -62,7 +62,9 @@ test.each(COLUMNS)('%s meets in files whatever it meets in a Table', async (_, c
     if (inner instanceof Table) {
       expect([dtype, fingerprint(await join('inner'))]).toEqual([dtype, fingerprint(inner)]);
       const [outer, wanted] = [await join('outer'), attempt(() => left.merge(right, { on: 'k', how: 'outer' }))];
-      if (wanted instanceof Table) expect([dtype, fingerprint(outer)]).toEqual([dtype, fingerprint(wanted)]);
+      // A file holds cells of mixed kinds as JSON, so the table is compared as it would be stored.
+      const stored = wanted instanceof Table && (await resultOf((out) => writeTable(wanted, out, write)));
+      if (stored) expect([dtype, fingerprint(outer)]).toEqual([dtype, fingerprint(stored)]);
     } else await expect(join('inner')).rejects.toThrow(/can never equal/);
 
     const [now, before] = [await bytesOf(column, 'row'), await bytesOf(other, 'row')];
@@ -126,7 +128,7 @@ test.each([
   ['both are added', 'id\n7\n1\n7\n'],
 ])('a diff refuses two new rows of one key that %s, and puts nothing out', async (_, rows) => {
   folder.write('old.csv', 'id\n1\n2\n');
-  for (const limit of ['1GB', '1']) {
+  for (const limit of ['1GB', '64KB']) {
     expect(folder.run(['diff', 'old.csv', '-', '--key', 'id', '--memory-limit', limit], { input: rows })).toMatchObject({
       status: 1,
       stdout: '',

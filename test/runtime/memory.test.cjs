@@ -1,6 +1,7 @@
 const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const { MAIN, ROOT, runScript, scratchFolder } = require('../support/files.cjs');
+const { byDuckDb } = require('../support/parquet-files.cjs');
 
 const folder = scratchFolder();
 const MB = 2 ** 20;
@@ -91,6 +92,32 @@ function writeRows(name, megabytes, distinct) {
   test('rows of a few bytes stream in under 200 MB too', () => {
     const file = folder.write('short.csv', `a,b\n${'1,2\n33,4\n'.repeat(5e6)}`);
     expect(peakOfCommand(['hash', file])).toBeLessThan(200e6);
+  });
+
+  test.each([
+    ['late.csv', 'id,t\n', 107_500, (row) => `${row},${row < 1e5 ? 'a' : 'x'.repeat(20_000)}\n`],
+    ['nested.jsonl', '', 400_000, (row) => `{"id":${row},"t":{"a":[${row},{"b":"c"}],"d":{"e":[[1],[2,3]]}}}\n`],
+    ['rare.jsonl', '', 30_000, (row) => `{"id":${row},"key ${row % 1000}":"v"}\n`],
+  ])('%s stays within a limit of 32 MB plus 100 MB', (file, head, rows, line) => {
+    folder.write(file, head + Array.from({ length: rows }, (_, row) => line(row)).join(''));
+    for (const args of [['hash', file], ['dedupe', file, '--columns', 'id']])
+      expect([args[0], peakOfCommand([...args, '--memory-limit', '32MB', '--temp-dir', '.']) < 132 * MB]).toEqual([args[0], true]);
+  });
+
+  test('so does a Parquet dictionary of long texts, and a join that repeats one long row', async () => {
+    await byDuckDb(folder.path('a.parquet'), `select i % 50 as id, repeat(md5((i % 50)::text), 150) as t from range(50000) t(i)`);
+    folder.write('keys.csv', `id\n${'0\n'.repeat(300)}`);
+    folder.write('long.csv', `id,t\n0,${'x'.repeat(1e6)}\n${Array.from({ length: 9999 }, (_, i) => `${i + 1},y\n`).join('')}`);
+    for (const args of [['hash', 'a.parquet'], ['join', 'keys.csv', 'long.csv', '--on', 'id']])
+      expect([args[0], peakOfCommand([...args, '--memory-limit', '32MB']) < 132 * MB]).toEqual([args[0], true]);
+  });
+
+  test('a job under a limit sets no V8 flag in its host', () => {
+    const file = JSON.stringify(folder.path(writeRows('in.csv', 40, true)));
+    const { stdout } = runScript(`
+      require('node:v8').setFlagsFromString = console.log;
+      hashframe.dedupeFile(${file}, '/dev/null', { memoryLimit: 2 ** 22 }).then(({ dropped }) => console.log(dropped, typeof gc));`);
+    expect(stdout).toBe('0 undefined\n');
   });
 
   test('a join of five times its memory limit peaks under the limit plus 100 MB', () => {
