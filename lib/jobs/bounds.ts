@@ -1,15 +1,13 @@
 // Tells readers which row groups and files cannot hold a wanted key.
-import { Storage } from '../../typings/addon';
 import { firstDifference, tryCast } from '../column/cast';
 import { buffersOf, countMissing, type Data } from '../column/data';
-import { ANY, type DType, isDecimal, STRING } from '../column/dtype';
+import { ANY, STRING } from '../column/dtype';
 import { decode, slice, take } from '../column/take';
 import type { Bounds, MayMatch } from '../formats/batch';
 import { orderOf } from '../ops/argsort';
 import type { KeyColumns } from '../ops/keys';
 import { addon } from '../runtime/addon';
-
-const goesByDigits = (dtype: DType): boolean => isDecimal(dtype) || dtype.storage === Storage.Float32;
+import { goesByDigits } from './text-types';
 
 /** The values are only sorted once some bounds are known. */
 function mayHold(values: Data): (bounds: Bounds) => boolean {

@@ -3,12 +3,12 @@
 import { Storage } from '../../typings/addon';
 import { Shape } from '../../typings/nested';
 import { type Data, nullable, withTraits } from '../column/data';
-import { ANY, type DType, isDecimal, isFloat, STRING } from '../column/dtype';
+import { ANY, type DType, STRING } from '../column/dtype';
 import { decode, missingLike } from '../column/take';
 import { readLike } from '../formats/json/read-like';
 import { show } from '../messages';
 import type { Side } from './side';
-import { textTypes } from './text-types';
+import { goesByDigits, textTypes } from './text-types';
 
 /** A column of each side. One that is no key may also just differ. */
 export interface Meeting {
@@ -28,9 +28,6 @@ const isCsv = ({ input }: Side): boolean => input.format === 'csv' || input.form
 const isJson = ({ input }: Side): boolean => input.format === 'json' || input.format === 'jsonl';
 const infers = (side: Side): boolean => isCsv(side) && side.input.options.infer === true;
 
-/** These do not hold the double that is nearest to a number's digits, but something of their own. */
-const goesByDigits = (dtype: DType): boolean => isDecimal(dtype) || dtype.storage === Storage.Float32;
-
 /** Whether reading the column as `model` would change it. */
 export function canBeReadAs(side: Side, own: Data, model: Data): boolean {
   if (own.dtype === STRING) return model.dtype !== STRING;
@@ -44,7 +41,7 @@ export async function readAs(side: Side, wishes: readonly Wish[]): Promise<void>
   const flat = wishes.filter(({ model }) => model.dtype !== ANY);
   // Where there is no wider dtype and no way back, the reader will tell of a cell that does not fit.
   const settled = ({ name, model: { dtype }, optional }: Wish): boolean =>
-    side.column(name)?.dtype === STRING && !optional && (dtype.kind === 'bool' || dtype.kind === 'binary' || isFloat(dtype));
+    side.column(name)?.dtype === STRING && !optional && (dtype.kind === 'bool' || dtype.kind === 'binary');
   const types = await textTypes(side, new Map(flat.filter((wish) => !settled(wish)).map(({ name, model }) => [name, model.dtype])));
   const declared = new Map<string, DType>();
   for (const { name, model, optional } of wishes) {

@@ -1,5 +1,5 @@
 // The dtype in which to read a column of text that meets a typed one: that type, or the nearest that holds every cell.
-import { Fit } from '../../typings/addon';
+import { Fit, Storage } from '../../typings/addon';
 import { cast, tryCast } from '../column/cast';
 import { buffersOf, countMissing, type Data } from '../column/data';
 import {
@@ -37,16 +37,20 @@ export interface TextType {
   readonly present: number;
 }
 
+/** These do not hold the double that is nearest to a number's digits, but something of their own. */
+export const goesByDigits = (dtype: DType): boolean => isDecimal(dtype) || dtype.storage === Storage.Float32;
+
 /** Best first. */
 function candidatesFor(dtype: DType): DType[] {
   const finer = (units: readonly DType[]): DType[] => units.filter(({ scale }) => scale > dtype.scale);
   if (dtype.kind === 'timedelta') return [dtype, ...finer(TIMEDELTAS)];
   if (dtype.kind === 'datetime') return [dtype, ...finer(DATETIMES), ...(dtype === DATE ? [] : DATETIMES.toReversed())];
-  if (dtype.kind !== 'number' || dtype === FLOAT64) return [dtype];
-  if (isFloat(dtype)) return [dtype, FLOAT64];
+  if (dtype.kind !== 'number') return [dtype];
+  // Floats and decimals never widen into each other, where 0.1 would no longer be 0.1.
+  if (isFloat(dtype)) return [dtype, FLOAT64, INT64, UINT64];
   const scales = Array.from({ length: MAX_PRECISION - dtype.scale }, (_, i) => dtype.scale + i);
   const decimals = scales.map((scale) => decimal(MAX_PRECISION, scale));
-  return isDecimal(dtype) ? [dtype, ...decimals, FLOAT64] : [dtype, INT, INT64, UINT64, FLOAT64, ...decimals];
+  return isDecimal(dtype) ? [dtype, ...decimals] : [dtype, INT, INT64, UINT64, FLOAT64, ...decimals];
 }
 
 function textOf(data: Data): Data {
@@ -99,7 +103,7 @@ class Tally {
     const base = failures(text, this.wanted);
     const fitting = base === 0 ? text : cast(tryCast(text, this.wanted).data, STRING);
     this.#candidates.forEach((dtype, i) => {
-      // Reading as a float never fails, but may round.
+      // Reading a fraction as a float never fails, but may round.
       const rounds = (cells: Data): boolean => (addon.inferFits(buffersOf(cells)) & Fit.Float) === 0;
       const lossy = dtype === FLOAT64 && !isFloat(this.wanted) && (rounds(fitting) || rounds(odd));
       this.#unread[i] += failures(odd, dtype) + (i > 0 ? failures(fitting, dtype) : 0) + (lossy ? 0.5 : 0);
