@@ -4,6 +4,7 @@ import { buffersOf, countMissing, type Data } from '../column/data';
 import { ANY, STRING } from '../column/dtype';
 import { decode, slice, take } from '../column/take';
 import type { Bounds, MayMatch } from '../formats/batch';
+import type { ReadSettings } from '../formats/options';
 import { orderOf } from '../ops/argsort';
 import type { KeyColumns } from '../ops/keys';
 import { addon } from '../runtime/addon';
@@ -20,18 +21,22 @@ function mayHold(values: Data): (bounds: Bounds) => boolean {
       sorted = decode(take(values, order.subarray(0, values.length - countMissing(values))));
     }
     if (sorted.length < values.length && mayBeMissing) return true;
-    if (sorted.length === 0 || range.length === 0) return false;
+    if (range.length === 0) return false;
     // Text is in another order than what it spells, but one text, as in a folder's name, can be read.
     if (range.dtype === STRING && dtype !== STRING) {
       if (firstDifference(slice(range, 0, 1), slice(range, 1, 2)) >= 0) return true;
       range = tryCast(range, dtype).data;
     }
+    if (sorted.length === 0) return countMissing(range) > 0;
     const rounded = range.dtype !== dtype && (goesByDigits(range.dtype) || goesByDigits(dtype));
     if (range.dtype.kind !== dtype.kind || rounded || countMissing(range) > 0) return true;
     const { from, to } = addon.searchSorted([buffersOf(sorted)], false, [buffersOf(range)]);
     return from[0] < to[1];
   };
 }
+
+/** Bounds tell of values as they are stored, which some options read as others. */
+export const boundsHold = ({ nullText, timeZone, decimal }: ReadSettings): boolean => !(nullText ?? timeZone ?? decimal);
 
 /** Whether some row may have one of the keys in one of the groups, whose names are the file's. */
 export function mayMatchOf(groups: readonly KeyColumns[]): MayMatch {

@@ -10,7 +10,7 @@ import { KeptTable } from '../ops/kept-table';
 import { describeColumn, keyBuffers, type KeyColumns, pickKeys, type Schema } from '../ops/keys';
 import { checkConditions } from '../ops/match-rows';
 import { addon, allocate, free } from '../runtime/addon';
-import { mayMatchOf } from './bounds';
+import { boundsHold, mayMatchOf } from './bounds';
 import { groupsOf, readConditions } from './conditions';
 import { budgetOf, type JobSettings, readOf, withInputs, writeRows } from './job';
 import { lendNew, type Rows, trimmedRows } from './rows';
@@ -92,8 +92,7 @@ export function runFilter(
   const work = async ([input, listed]: Input[]): Promise<FilterReport> => {
     const { batch } = budgetOf(settings);
     const conditions = await Side.of(listed, batch);
-    // Bounds tell of the values as they are stored, before any text is made missing.
-    const skips = !invert && !read.nullText;
+    const skips = !invert && boundsHold(read);
     // Files that their paths rule out are never opened, not even for their columns.
     if (skips && input.pathColumns().names.length > 0 && listed.size !== undefined)
       input.narrow(mayMatchOf(await groupsOf(conditions)));

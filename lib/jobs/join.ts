@@ -5,7 +5,7 @@ import type { MayMatch } from '../formats/batch';
 import type { Input } from '../formats/input';
 import { repeatProblems } from '../ops/join-rows';
 import { MERGE_OPTIONS, type MergePlan, planMerge } from '../table/merge';
-import { mayMatchOf } from './bounds';
+import { boundsHold, mayMatchOf } from './bounds';
 import type { Budget } from './budget';
 import { commonTypes } from './common-type';
 import { JoinHints } from './hints';
@@ -109,7 +109,7 @@ export function runJoin(
     await validateStreamed(plan, (keys) => streamed.holdable(keys, { again: true }), budget);
     const joiner = new Joiner(plan, common, budget.batch);
     const hints = settings.onNotice && new JoinHints(joiner);
-    const mayMatch = streamed.input.options.nullText ? undefined : skipping(joiner, plan);
+    const mayMatch = boundsHold(streamed.input.options) ? skipping(joiner, plan) : undefined;
     const result = pairUp(joiner, streamed.rows(undefined, { mayMatch }), sides[held].holdable(columns[held]), budget);
     const rows = await writeRows(result, target, settings);
     if (mayMatch) joiner.streamed.rows = streamed.input.rowsRead;

@@ -2,7 +2,7 @@
 import { appendFile, mkdir, mkdtemp, readdir, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Encoder } from '../formats/batch';
-import { type OutputPlan, planOutput } from '../formats/encoders';
+import { type OutputPlan, type OutputSettings, planOutput } from '../formats/encoders';
 import { show } from '../messages';
 import { pickKeys } from '../ops/keys';
 import { PACKED_SUFFIX, packNow } from '../storage/compression';
@@ -82,12 +82,14 @@ export function runPartition(source: unknown, folder: string, settings: JobSetti
     const budget = budgetOf(settings);
     const side = await Side.of(input, budget.batch);
     const keys = side.resolve(on);
-    const plan = planOutput('', writeSettings(settings));
+    const write: OutputSettings = writeSettings(settings);
+    const plan = planOutput('', write);
     const extension = plan.format + (plan.packing ? PACKED_SUFFIX[plan.packing] : '');
-    const cut: Cut = (write) =>
-      split(side.rows(), { keysOf: (frame) => pickKeys(frame, keys), parts, seed: 0n, bytes: budget.batch / 2 }, write);
+    const cut: Cut = (take) =>
+      split(side.rows(), { keysOf: (frame) => pickKeys(frame, keys), parts, seed: 0n, bytes: budget.batch / 2 }, take);
+    const needsManyRows = plan.typed || write.nested === 'typed' || write.encoder !== undefined;
     await replaceParts(folder, Array.from({ length: parts }, (_, part) => partName(part, extension)), (paths) =>
-      plan.typed || settings.write?.nested === 'typed' ? writeInTurn(cut, paths, budget, settings) : writeText(cut, paths, plan),
+      needsManyRows ? writeInTurn(cut, paths, budget, settings) : writeText(cut, paths, plan),
     );
     return input.rowsRead;
   });
