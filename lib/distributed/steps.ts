@@ -62,7 +62,8 @@ async function planSplit(
   if (kind === 'dedupe') {
     const { plan, side } = await prepareDedupe(inputs[own], options, budget);
     // Rows without columns have one key.
-    const keysOf: KeysOf = (frame) => (plan.keys.length > 0 ? pickKeys(frame, plan.keys) : unnamed(nulls(frame.numRows)));
+    const keysOf: KeysOf = (frame) =>
+      plan.keys.length > 0 ? pickKeys(frame, plan.keys) : unnamed(nulls(frame.numRows));
     return { planned: { kind, plan }, rows: side.rows(), keysOf, held: false };
   }
   if (kind === 'diff') {
@@ -109,7 +110,11 @@ async function cutInput(job: OpenJob, input: number): Promise<void> {
 }
 
 /** Step 1, once for each input: cuts it into `job.parts` files by hashRows(keys) % parts. */
-export const partitionInput = withoutOptions(async function partitionInput(shared: string, description: DistributedJob, input: number): Promise<void> {
+export const partitionInput = withoutOptions(async function partitionInput(
+  shared: string,
+  description: DistributedJob,
+  input: number,
+): Promise<void> {
   const job = await openJob(shared, description);
   integer(0, job.inputs.length - 1)(input, 'input');
   if (!(await isDone(job)) && !(await readSplit(job, input))) await cutInput(job, input);
@@ -155,7 +160,11 @@ async function workOn(
 }
 
 /** Step 2, once for each part, when every input is partitioned. */
-export const processPartition = withoutOptions(async function processPartition(shared: string, description: DistributedJob, part: number): Promise<PartResult> {
+export const processPartition = withoutOptions(async function processPartition(
+  shared: string,
+  description: DistributedJob,
+  part: number,
+): Promise<PartResult> {
   const job = await openJob(shared, description);
   integer(0, job.parts - 1)(part, 'part');
   const receipt = await job.path(job.id, partName(part, 'json'));
@@ -186,7 +195,10 @@ function addUp<T>(a: T, b: T): T {
 }
 
 /** Step 3, when every part is processed: writes manifest.json, and removes the partitioned inputs. */
-export const writeManifest = withoutOptions(async function writeManifest(shared: string, description: DistributedJob): Promise<Manifest> {
+export const writeManifest = withoutOptions(async function writeManifest(
+  shared: string,
+  description: DistributedJob,
+): Promise<Manifest> {
   const job = await openJob(shared, description);
   const results: PartResult[] = [];
   for (let part = 0; part < job.parts; part++) {

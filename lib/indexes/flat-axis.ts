@@ -2,7 +2,17 @@
 import { type Buffers, Resolution } from '../../typings/addon';
 import { cast, tryCast } from '../column/cast';
 import { concat } from '../column/concat';
-import { buffersOf, coded, codesOf, countMissing, type Data, fromArray, isCategory, plain, sizeOf } from '../column/data';
+import {
+  buffersOf,
+  coded,
+  codesOf,
+  countMissing,
+  type Data,
+  fromArray,
+  isCategory,
+  plain,
+  sizeOf,
+} from '../column/data';
 import { DATE, INT32, INT64, isDecimal, isTime } from '../column/dtype';
 import { type Labels, readLabels } from '../column/labels';
 import { decode, slice, take } from '../column/take';

@@ -36,7 +36,8 @@ function mayHold(values: Data): (bounds: Bounds) => boolean {
 }
 
 /** Bounds tell of values as they are stored, which some options read as others. */
-export const boundsHold = ({ nullText, timeZone, decimal }: ReadSettings): boolean => !(nullText ?? timeZone ?? decimal);
+export const boundsHold = ({ nullText, timeZone, decimal }: ReadSettings): boolean =>
+  !(nullText ?? timeZone ?? decimal);
 
 /** Whether some row may have one of the keys in one of the groups, whose names are the file's. */
 export function mayMatchOf(groups: readonly KeyColumns[]): MayMatch {

@@ -15,6 +15,11 @@ export async function dedupeFile(source: unknown, target: unknown, options: unkn
   return runDedupe(source, target, readOptions('dedupeFile', options, { ...JOB_OPTIONS, ...DEDUPE_OPTIONS }));
 }
 
-export async function diffFiles(previous: unknown, current: unknown, target: unknown, options: unknown): Promise<DiffReport> {
+export async function diffFiles(
+  previous: unknown,
+  current: unknown,
+  target: unknown,
+  options: unknown,
+): Promise<DiffReport> {
   return runDiff([previous, current], target, readOptions('diffFiles', options, { ...JOB_OPTIONS, ...DIFF_OPTIONS }));
 }

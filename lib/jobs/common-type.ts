@@ -49,7 +49,9 @@ function knownType(a: Data, b: Data): Data | undefined {
     const other = y.children[i];
     // Inside a cell, a decimal is its text and a duration its ticks, so only plain numbers can widen there.
     const widens = [child, other].every(({ dtype }) => dtype.kind === 'number' && !isDecimal(dtype));
-    return child.dtype === other.dtype || widens || isNull(child) || isNull(other) ? knownType(child, other) : undefined;
+    return child.dtype === other.dtype || widens || isNull(child) || isNull(other)
+      ? knownType(child, other)
+      : undefined;
   });
   if (!children.every((child) => child !== undefined)) return undefined;
   return { ...nestedLike(a, 0, { ...x, children }), traits: sharedTraits(a.traits, b.traits) };
@@ -80,7 +82,11 @@ export async function commonTypes(a: Side, b: Side, names: readonly string[]): P
     const known = x && y ? knownType(x, y) : nullable((x ?? y) as Data);
     if (known) types.set(name, known);
     if (known?.nested && !isJson(known) && (a.mayVary(name) || b.mayVary(name))) open.set(name, [ANY]);
-    else if (!known && x && y) open.set(name, commonDtypes(x.dtype, y.dtype).filter((dtype) => dtype !== ANY));
+    else if (!known && x && y)
+      open.set(
+        name,
+        commonDtypes(x.dtype, y.dtype).filter((dtype) => dtype !== ANY),
+      );
   }
   for (const side of [a, b]) {
     const unsure = [...open].filter(([name, dtypes]) =>

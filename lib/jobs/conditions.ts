@@ -34,7 +34,10 @@ function kindsOf(values: Data, own: Data | undefined, json: Uint8Array | undefin
 
 /** Cuts a batch into groups that name the same columns, with one kind of value in each. */
 function* byKinds(frame: Frame, { json }: Batch, data: Side | undefined): Generator<[id: string, group: Frame]> {
-  if (frame.names.length === 0) return yield ['', frame];
+  if (frame.names.length === 0) {
+    yield ['', frame];
+    return;
+  }
   const own = frame.names.map((name) => data?.column(name));
   const kinds = frame.columns.map((values, c) => kindsOf(values, own[c], json?.[c].kinds));
   const { ids, firstRows } = addon.groupRows(kinds.map(fromArray), true);
@@ -43,7 +46,13 @@ function* byKinds(frame: Frame, { json }: Batch, data: Side | undefined): Genera
   for (const [id, size] of addon.countIds(ids, firstRows.length).entries()) {
     const asked = frame.names.map((name, c) => ({ name, kind: kinds[c][firstRows[id]], flat: own[c]?.dtype !== ANY }));
     const named = asked.filter(({ kind }) => kind !== ABSENT);
-    const group = takeRows(selectColumns(frame, named.map(({ name }) => name)), order.subarray(from, (from += size)));
+    const group = takeRows(
+      selectColumns(
+        frame,
+        named.map(({ name }) => name),
+      ),
+      order.subarray(from, (from += size)),
+    );
     const columns = group.columns.map((values, c) => {
       if (named[c].kind === MISSING) return nulls(size);
       return values.dtype === ANY && named[c].flat ? fromValues(toValues(values)) : values;

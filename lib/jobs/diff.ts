@@ -60,9 +60,14 @@ export async function prepareDiff(
   const keys = new Set(key);
   const odd = names.find((name) => !paired.has(name) && !keys.has(name));
   if (odd !== undefined && !columns && key.every((name) => paired.has(name)))
-    throw new MergeError(`only one of the files has the column ${show(odd)}; name those to compare with the option columns`);
+    throw new MergeError(
+      `only one of the files has the column ${show(odd)}; name those to compare with the option columns`,
+    );
   if (names.includes(CHANGE_COLUMN)) throw new MergeError(`the files already have a column ${show(CHANGE_COLUMN)}`);
-  await meet([current, previous], Array.from(paired, (name) => ({ names: [name, name], key: keys.has(name) })));
+  await meet(
+    [current, previous],
+    Array.from(paired, (name) => ({ names: [name, name], key: keys.has(name) })),
+  );
   const plan = planDiff(current.schema, previous.schema, { key, columns });
   for (const name of plan.compared) {
     const [now, before] = [current.column(name), previous.column(name)];

@@ -64,7 +64,9 @@ export class Differ implements Pairer {
         const partners = table.first(keyBuffers(newKeys));
         const repeat = addon.claimRows(met, partners);
         if (repeat >= 0)
-          throw new MergeError(`${NEW_REPEATS}: ${showKey(newKeys, repeat)}; drop the duplicates first, or add a key column`);
+          throw new MergeError(
+            `${NEW_REPEATS}: ${showKey(newKeys, repeat)}; drop the duplicates first, or add a key column`,
+          );
         const { rows, changed } = differingRows(this.plan, batch, held, partners);
         const addedRows = addon.mapIds(addon.flaggedRows(changed, false), rows);
         free(partners);

@@ -49,7 +49,9 @@ class Matcher {
 
   constructor(private readonly groups: readonly KeyColumns[]) {
     this.#tables = groups.map(({ columns, numRows }) =>
-      columns.length > 0 && numRows >= LEAST_KEPT ? new KeptTable(columns.map((data) => buffersOf(decode(data)))) : undefined,
+      columns.length > 0 && numRows >= LEAST_KEPT
+        ? new KeptTable(columns.map((data) => buffersOf(decode(data))))
+        : undefined,
     );
   }
 
@@ -74,7 +76,9 @@ class Matcher {
 async function* filtered(frames: AsyncIterable<Frame>, matcher: Matcher, invert: boolean): AsyncGenerator<Rows> {
   for await (const frame of frames) {
     const flags = matcher.flags(frame);
-    yield* lendNew(() => trimmedRows(invert ? takeRows(frame, addon.flaggedRows(flags, false)) : takeFlagged(frame, flags)));
+    yield* lendNew(() =>
+      trimmedRows(invert ? takeRows(frame, addon.flaggedRows(flags, false)) : takeFlagged(frame, flags)),
+    );
     free(flags);
   }
 }

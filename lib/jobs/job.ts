@@ -34,7 +34,7 @@ const { signal: _signal, ...writeChecks } = WRITE_OPTIONS;
 type InputSettings = Checked<typeof readChecks>;
 
 export const JOB_OPTIONS = {
-  read(value: unknown): InputSettings | InputSettings[] {
+  read: (value: unknown): InputSettings | InputSettings[] => {
     if (!isArray(value)) return readOptions('read', value, readChecks);
     if (value.length !== 2) throw wrongValue('read', 'an object of options, or two: one for each input', value);
     return Array.from(value, (options) => readOptions('read', options, readChecks));
@@ -106,7 +106,14 @@ export async function withInputs<T>(
   try {
     for (const [i, source] of sources.entries()) {
       const { types, ...read } = readOf(settings, i);
-      const options = { ...read, types: apart ? types : undefined, tempDir, onNotice, signal, batchBytes: batchFor(limit) };
+      const options = {
+        ...read,
+        types: apart ? types : undefined,
+        tempDir,
+        onNotice,
+        signal,
+        batchBytes: batchFor(limit),
+      };
       inputs.push(await Input.open(source, options, { memoryLimit: limit, mostRows, rejects }));
     }
     settings.onOpen?.(inputs);
@@ -134,6 +141,10 @@ export function writeRows(stream: Stream, target: unknown, settings: JobSettings
       yield frame;
     }
   }
-  const options = { ...writeSettings(settings), tempDir: settings.tempDir, done: (frame: Frame) => holds.get(frame)?.() };
+  const options = {
+    ...writeSettings(settings),
+    tempDir: settings.tempDir,
+    done: (frame: Frame) => holds.get(frame)?.(),
+  };
   return writeFrames(frames(), target, options);
 }

@@ -48,11 +48,16 @@ export async function prepareJoin(
   const [leftOn, spelled] = [left.resolve(leftAsked), right.resolve(rightAsked)];
   // A key that was asked for by one name is one column, however each file spells it.
   const renames = new Map(
-    spelled.flatMap((name, i) => (leftAsked[i] === rightAsked[i] && !right.column(leftOn[i]) ? [[name, leftOn[i]]] : [])),
+    spelled.flatMap((name, i) =>
+      leftAsked[i] === rightAsked[i] && !right.column(leftOn[i]) ? [[name, leftOn[i]]] : [],
+    ),
   );
   right.rename(renames);
   const rightOn = spelled.map((name) => renames.get(name) ?? name);
-  await meet([left, right], leftOn.map((name, i) => ({ names: [name, rightOn[i]], key: true })));
+  await meet(
+    [left, right],
+    leftOn.map((name, i) => ({ names: [name, rightOn[i]], key: true })),
+  );
   const plan = planMerge(left.schema, right.schema, { ...options, on: undefined, leftOn, rightOn });
   const filled = plan.how === 'outer' ? plan.filled.map((place) => leftOn[place]) : [];
   return {
@@ -90,7 +95,8 @@ function skipping(joiner: Joiner, plan: MergePlan): MayMatch | undefined {
       // Only a part has numbers, and by then every streamed row has been read.
       if (frame.numbers || frame.numRows > MOST_BOUNDED) return;
       const keys = joiner.heldKeys(frame);
-      if (keys.columns.every(({ dtype }) => dtype.kind !== 'string')) mayMatch = mayMatchOf([{ ...keys, names: plan.leftOn }]);
+      if (keys.columns.every(({ dtype }) => dtype.kind !== 'string'))
+        mayMatch = mayMatchOf([{ ...keys, names: plan.leftOn }]);
     },
   });
   return (boundsOf) => mayMatch?.(boundsOf) ?? true;

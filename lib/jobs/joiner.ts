@@ -94,11 +94,18 @@ export class Joiner implements Pairer {
   }
 
   /** Keeps what `how` wants of a left join's pairs, and cuts them by their rows' weights, so that none swells a batch. */
-  *#emit(batch: Rows, own: Int32Array | undefined, held: Rows, partners: Int32Array, weights?: Int32Array): Generator<Rows> {
+  *#emit(
+    batch: Rows,
+    own: Int32Array | undefined,
+    held: Rows,
+    partners: Int32Array,
+    weights?: Int32Array,
+  ): Generator<Rows> {
     const { how } = this.plan;
     if (how === 'inner' || this.#filters) {
       const kept = addon.flaggedRows(addon.flagPresent(partners), how !== 'anti');
-      if (kept.length < partners.length) [own, partners] = [own ? addon.mapIds(kept, own) : kept, addon.mapIds(kept, partners)];
+      if (kept.length < partners.length)
+        [own, partners] = [own ? addon.mapIds(kept, own) : kept, addon.mapIds(kept, partners)];
     }
     const lists = weights ? [addon.mapIds(partners, weights)] : [];
     if (weights && own && own.length > batch.numRows) lists.push(addon.mapIds(own, weigh(batch)));
@@ -163,7 +170,8 @@ export class Joiner implements Pairer {
       this.held.rows += held.numRows;
       this.held.matched += held.numRows - unmatched.length;
       if (how !== 'outer' || !model) return;
-      for (const rows of positionsInBatches(unmatched, held, this.batchBytes)) yield* this.#unmatched(model, held, rows);
+      for (const rows of positionsInBatches(unmatched, held, this.batchBytes))
+        yield* this.#unmatched(model, held, rows);
     } finally {
       table.release();
     }

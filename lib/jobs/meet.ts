@@ -42,7 +42,10 @@ export async function readAs(side: Side, wishes: readonly Wish[]): Promise<void>
   // Where there is no wider dtype and no way back, the reader will tell of a cell that does not fit.
   const settled = ({ name, model: { dtype }, optional }: Wish): boolean =>
     side.column(name)?.dtype === STRING && !optional && (dtype.kind === 'bool' || dtype.kind === 'binary');
-  const types = await textTypes(side, new Map(flat.filter((wish) => !settled(wish)).map(({ name, model }) => [name, model.dtype])));
+  const types = await textTypes(
+    side,
+    new Map(flat.filter((wish) => !settled(wish)).map(({ name, model }) => [name, model.dtype])),
+  );
   const declared = new Map<string, DType>();
   for (const { name, model, optional } of wishes) {
     const isText = side.column(name)?.dtype === STRING;
@@ -68,12 +71,15 @@ export async function readAs(side: Side, wishes: readonly Wish[]): Promise<void>
 function fallsBack(side: Side, own: Data, other: Side, model: Data): boolean {
   if (!infers(side) || own.dtype === STRING || own.dtype.kind === model.dtype.kind || model.dtype === ANY) return false;
   // JSON has no times, and CSV that is not inferred no types at all: their text is read as the inferred type.
-  return infers(other) || (model.dtype === STRING && !isCsv(other) && !(isJson(other) && own.dtype.kind === 'datetime'));
+  return (
+    infers(other) || (model.dtype === STRING && !isCsv(other) && !(isJson(other) && own.dtype.kind === 'datetime'))
+  );
 }
 
 function yields(side: Side, own: Data, other: Side, model: Data): boolean {
   if (own.dtype !== STRING) {
-    const misread = infers(side) && own.dtype.kind !== model.dtype.kind && model.dtype !== STRING && model.dtype !== ANY;
+    const misread =
+      infers(side) && own.dtype.kind !== model.dtype.kind && model.dtype !== STRING && model.dtype !== ANY;
     return (misread && !isCsv(other)) || canBeReadAs(side, own, model);
   }
   // Text means text in a format that has the other's type too.

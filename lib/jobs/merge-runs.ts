@@ -41,7 +41,9 @@ class Cursor {
     const taken: Held[] = [];
     for (let first = this.#held.at(0); first; first = this.#held.at(0)) {
       const { held, from, rowBytes } = first;
-      const [end] = addon.searchSorted([buffersOf(numbersOf(held.rows))], false, [fromArray(Float64Array.of(bound))]).to;
+      const [end] = addon.searchSorted([buffersOf(numbersOf(held.rows))], false, [
+        fromArray(Float64Array.of(bound)),
+      ]).to;
       if (end > from) {
         taken.push(holdRows(rowsBetween(held.rows, from, end)));
         this.#bytes -= (end - from) * rowBytes;
@@ -60,7 +62,7 @@ export async function* mergeRuns(runs: readonly AsyncIterable<Rows>[], bytes: nu
   const cursors = runs.map((run) => new Cursor(run[Symbol.asyncIterator]()));
   let sent = false;
   try {
-    for (let bound = 0; bound < Infinity; ) {
+    for (let bound = 0; bound < Infinity;) {
       bound = Infinity;
       for (const cursor of cursors) bound = Math.min(bound, await cursor.fill(bytes / runs.length));
       const parts = cursors.flatMap((cursor) => cursor.takeThrough(bound));

@@ -2,7 +2,8 @@
 import { appendFile, mkdir, mkdtemp, readdir, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Encoder } from '../formats/batch';
-import { type OutputPlan, type OutputSettings, planOutput } from '../formats/encoders';
+import { type OutputPlan, planOutput } from '../formats/encoders';
+import type { OutputSettings } from '../formats/output-name';
 import { show } from '../messages';
 import { pickKeys } from '../ops/keys';
 import { PACKED_SUFFIX, packNow } from '../storage/compression';
@@ -48,14 +49,19 @@ async function writeInTurn(cut: Cut, paths: readonly string[], budget: Budget, s
   try {
     const runs = paths.map(() => new Run(scratch));
     await cut((part, rows) => runs[part].append(rows, budget.batch));
-    for (const [part, run] of runs.entries()) await writeRows(gathered(run.rows(), budget.batch / 4), paths[part], settings);
+    for (const [part, run] of runs.entries())
+      await writeRows(gathered(run.rows(), budget.batch / 4), paths[part], settings);
   } finally {
     await scratch.close();
   }
 }
 
 /** Lets `write` fill the files, of which none appears before all are whole. */
-async function replaceParts(folder: string, files: readonly string[], write: (paths: string[]) => Promise<void>): Promise<void> {
+async function replaceParts(
+  folder: string,
+  files: readonly string[],
+  write: (paths: string[]) => Promise<void>,
+): Promise<void> {
   let staging: string | undefined;
   try {
     await mkdir(folder, { recursive: true });
@@ -88,8 +94,10 @@ export function runPartition(source: unknown, folder: string, settings: JobSetti
     const cut: Cut = (take) =>
       split(side.rows(), { keysOf: (frame) => pickKeys(frame, keys), parts, seed: 0n, bytes: budget.batch / 2 }, take);
     const needsManyRows = plan.typed || write.nested === 'typed' || write.encoder !== undefined;
-    await replaceParts(folder, Array.from({ length: parts }, (_, part) => partName(part, extension)), (paths) =>
-      needsManyRows ? writeInTurn(cut, paths, budget, settings) : writeText(cut, paths, plan),
+    await replaceParts(
+      folder,
+      Array.from({ length: parts }, (_, part) => partName(part, extension)),
+      (paths) => (needsManyRows ? writeInTurn(cut, paths, budget, settings) : writeText(cut, paths, plan)),
     );
     return input.rowsRead;
   });

@@ -35,7 +35,9 @@ export const pieceSize = (prefix: Uint8Array): number =>
 /** A hidden dictionary only pays if its entries repeat within the piece. */
 function compact(data: Data): Data {
   const { categories, traits, length } = data;
-  return trimmed(categories?.hidden && !traits.categorical && 4 * categories.values.length > length ? decode(data) : data);
+  return trimmed(
+    categories?.hidden && !traits.categorical && 4 * categories.values.length > length ? decode(data) : data,
+  );
 }
 
 /** Makes the pieces of one run, in which all rows have the same names. */

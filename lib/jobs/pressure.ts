@@ -26,7 +26,8 @@ export function watchPressure(limit: number): () => void {
     lowest = Math.min(lowest, resident);
     if (resident + coming < ceiling || resident < lowest + LEAST_GAIN) return;
     addon.trimHeap();
-    if (process.memoryUsage.rss() + coming > ceiling - LEAST_GAIN) addon.reportPressure(getHeapStatistics().heap_size_limit);
+    if (process.memoryUsage.rss() + coming > ceiling - LEAST_GAIN)
+      addon.reportPressure(getHeapStatistics().heap_size_limit);
     lowest = process.memoryUsage.rss();
   };
   allocationWatchers.add(watch);

@@ -94,7 +94,8 @@ export class Side {
   /** A batch of the input, as the job sees it. */
   convert(batch: Frame): Frame {
     const conversions = this.#conversions;
-    const frame = conversions.size > 0 ? mapColumns(batch, (data, name) => conversions.get(name)?.(data) ?? data) : batch;
+    const frame =
+      conversions.size > 0 ? mapColumns(batch, (data, name) => conversions.get(name)?.(data) ?? data) : batch;
     return { ...frame, names: frame.names.map((name) => this.#jobNames.get(name) ?? name) };
   }
 

@@ -50,7 +50,10 @@ export class Spill {
   }
 
   merged(): AsyncGenerator<Rows> {
-    return mergeRuns(this.#results.map((run) => run.rows()), this.budget.batch);
+    return mergeRuns(
+      this.#results.map((run) => run.rows()),
+      this.budget.batch,
+    );
   }
 
   close(): Promise<void> {

@@ -112,7 +112,11 @@ class Tally {
 
   get result(): TextType {
     const fewest = Math.min(...this.#unread);
-    return { dtype: this.#candidates[this.#unread.indexOf(fewest)], unread: Math.floor(fewest), present: this.#present };
+    return {
+      dtype: this.#candidates[this.#unread.indexOf(fewest)],
+      unread: Math.floor(fewest),
+      present: this.#present,
+    };
   }
 }
 

@@ -24,13 +24,20 @@ export function factorize(column: ColumnLike, options?: { sort?: boolean }): { c
 }
 
 /** A group id for each row, and each group's first row and size. Missing is a value like any other. */
-export const groupRows = withoutOptions(function groupRows(keys: Keys): { ids: Int32Array; firstRows: Int32Array; counts: Int32Array } {
+export const groupRows = withoutOptions(function groupRows(keys: Keys): {
+  ids: Int32Array;
+  firstRows: Int32Array;
+  counts: Int32Array;
+} {
   const { ids, firstRows } = addon.groupRows(keyBuffers(toKeys(keys)), true);
   return { ids, firstRows, counts: addon.countIds(ids, firstRows.length) };
 });
 
 /** How often each value occurs, most first. Missing values are left out. */
-export const valueCounts = withoutOptions(function valueCounts(column: ColumnLike): { values: Column; counts: Int32Array } {
+export const valueCounts = withoutOptions(function valueCounts(column: ColumnLike): {
+  values: Column;
+  counts: Int32Array;
+} {
   const data = toData(column);
   const { ids, firstRows } = addon.groupRows([buffersOf(data)], false);
   const counts = addon.countIds(ids, firstRows.length);

@@ -51,7 +51,9 @@ function readValues(keys: KeyColumns, { names, values }: Shape): KeyColumns {
 export function planFilter(schema: Schema, conditions: unknown): KeyColumns[] {
   if (isArray(conditions)) {
     return groupByShape(conditions).map((shape) =>
-      shape.names.length > 0 ? readValues(pickKeys(schema, shape.names), shape) : { names: [], columns: [], numRows: 1 },
+      shape.names.length > 0
+        ? readValues(pickKeys(schema, shape.names), shape)
+        : { names: [], columns: [], numRows: 1 },
     );
   }
   const table = toFrame(conditions);

@@ -19,7 +19,9 @@ function foldersOf(controller: string, root: string): string[] {
   const mounts = groups.length > 0 ? linesOf(`${root}/proc/self/mountinfo`) : [];
   const folders = mounts.flatMap((line) => {
     if (!line.includes(' - cgroup')) return [];
-    const [[, , , top, point], [type, , options = '']] = line.split(' - ').map((half) => half.split(' ').map(unescaped));
+    const [[, , , top, point], [type, , options = '']] = line
+      .split(' - ')
+      .map((half) => half.split(' ').map(unescaped));
     const wanted = type === 'cgroup2' ? '' : controller;
     const own = groups.find(([, names]) => names?.split(',').includes(wanted))?.[2];
     if (own === undefined || (wanted !== '' && !options.split(',').includes(wanted))) return [];

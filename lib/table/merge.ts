@@ -130,7 +130,12 @@ export function planMerge(left: Schema, right: Schema, options: Checked<typeof M
   const [leftOn, rightOn] = [leftKeys.names, rightKeys.names];
   // A key that has one name on both sides becomes one column.
   const shared = [...leftOn.keys()].filter((place) => leftOn[place] === rightOn[place]);
-  const layout = planLayout(left, right, shared.map((place) => rightOn[place]), options);
+  const layout = planLayout(
+    left,
+    right,
+    shared.map((place) => rightOn[place]),
+    options,
+  );
   return { ...layout, leftOn, rightOn, nullsEqual, validate, filled: how === 'right' || how === 'outer' ? shared : [] };
 }
 

@@ -175,7 +175,9 @@ test('partition refuses to mix with the parts of another split', () => {
 });
 
 test('schema lists the columns, or gives the schema of BigQuery', () => {
-  expect(output('schema', 'people.csv', '--infer')).toBe('column,dtype,missing,type\nID ,int,1,int\nname,string,0,string\n');
+  expect(output('schema', 'people.csv', '--infer')).toBe(
+    'column,dtype,missing,type\nID ,int,1,int\nname,string,0,string\n',
+  );
   expect(
     JSON.parse(output('schema', 'scores.jsonl', '--bigquery', '--required', 'score', '--field-types', 'score=float')),
   ).toEqual([

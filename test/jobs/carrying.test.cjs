@@ -40,10 +40,17 @@ describe.each([undefined, 100_000])('with a limit of %s', (memoryLimit) => {
 
   test('a category stays one, with its order and its unused values', async () => {
     const dtype = new CategoricalDtype(['low', 'unused', 'high'], { ordered: true });
-    const level = Column.from(positions(9000).map((row) => (row % 2 ? 'high' : 'low')), dtype);
+    const level = Column.from(
+      positions(9000).map((row) => (row % 2 ? 'high' : 'low')),
+      dtype,
+    );
     await writeTable({ id: positions(9000), level }, folder.path('a.arrow'));
     await writeTable({ id: positions(9500) }, folder.path('b.arrow'));
-    await joinFiles(folder.path('b.arrow'), folder.path('a.arrow'), folder.path('c.arrow'), { on: 'id', how: 'left', memoryLimit });
+    await joinFiles(folder.path('b.arrow'), folder.path('a.arrow'), folder.path('c.arrow'), {
+      on: 'id',
+      how: 'left',
+      memoryLimit,
+    });
     const result = (await readTable(folder.path('c.arrow'))).column('level');
     expect([dtype.equals(result.dtype), result.nullCount]).toEqual([true, 500]);
   });
@@ -55,7 +62,12 @@ describe.each([undefined, 100_000])('with a limit of %s', (memoryLimit) => {
     const kept = [[], []];
     const jobs = kept.map((chunks) => {
       const keeper = new Writable({ write: (chunk, _, done) => done(void chunks.push(chunk)) });
-      return joinFiles(bytes, bytes, keeper, { on: 'row', how: 'semi', memoryLimit: memoryLimit && 2e6, write: { format: 'arrow' } });
+      return joinFiles(bytes, bytes, keeper, {
+        on: 'row',
+        how: 'semi',
+        memoryLimit: memoryLimit && 2e6,
+        write: { format: 'arrow' },
+      });
     });
     await Promise.all(jobs);
     expect(bytes.equals(copy)).toBe(true);
@@ -76,7 +88,11 @@ test("a queued result keeps its types, and its batches are the user's to keep", 
 });
 
 test('a filter and a join pass over row groups that cannot match, and still count their rows', async () => {
-  const file = await byDuckDb(folder.path('a.parquet'), 'select i as id from range(409600) t(i)', 'row_group_size 40960');
+  const file = await byDuckDb(
+    folder.path('a.parquet'),
+    'select i as id from range(409600) t(i)',
+    'row_group_size 40960',
+  );
   // The row groups in the middle are ruined, so reading them would fail.
   const bytes = fs.readFileSync(file);
   fs.writeFileSync(file, bytes.fill(255, bytes.length >> 1, (bytes.length * 3) >> 2));
@@ -85,7 +101,10 @@ test('a filter and a join pass over row groups that cannot match, and still coun
     stdout: 'id\n9000\n400000\n',
     stderr: expect.stringContaining('kept 2 of 409,600 rows'),
   });
-  expect((await joinFiles(file, folder.path('ids.csv'), folder.path('out.csv'), { on: 'id' })).left).toEqual({ rows: 409600, matched: 2 });
+  expect((await joinFiles(file, folder.path('ids.csv'), folder.path('out.csv'), { on: 'id' })).left).toEqual({
+    rows: 409600,
+    matched: 2,
+  });
   expect(folder.run(['filter', 'a.parquet', '--match', 'ids.csv', '--invert']).status).toBe(1);
 });
 

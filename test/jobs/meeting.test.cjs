@@ -110,16 +110,32 @@ test('text that is no such value at all is an error that names its line', async 
 
 test.each([
   [{ 'a.jsonl': '{"id":1,"n":null}\n', 'b.jsonl': '{"id":1,"n":5}\n' }, {}, 'id,n,_change\n1,5,changed\n'],
-  [{ 'a.parquet': { id: [1], n: Column.from([null], 'int') }, 'b.csv': 'id,n\n1,x\n' }, {}, 'id,n,_change\n1,x,changed\n'],
+  [
+    { 'a.parquet': { id: [1], n: Column.from([null], 'int') }, 'b.csv': 'id,n\n1,x\n' },
+    {},
+    'id,n,_change\n1,x,changed\n',
+  ],
   [{ 'a.csv': 'id,n\n', 'b.csv': 'id,n\n1,2\n' }, { read: { infer: true } }, 'id,n,_change\n1,2,added\n'],
   [{ 'a.jsonl': '{"id":1,"n":[2]}\n', 'b.json': '[]' }, {}, 'id,n,_change\n1,[2],removed\n'],
   [{ 'a.csv': 'id,z\n1,5\n', 'b.csv': 'id,z\n1,5\n2,05\n' }, { read: { infer: true } }, 'id,z,_change\n2,05,added\n'],
   [{ 'a.jsonl': '{"id":1,"n":"1"}\n', 'b.jsonl': '{"id":1,"n":1}\n' }, {}, 'id,n,_change\n1,1,changed\n'],
-  [{ 'a.parquet': { id: [1], p: Column.from(['19.99'], 'decimal(9,2)') }, 'b.jsonl': '{"id":1,"p":19.99}\n' }, {}, 'id,p,_change\n'],
+  [
+    { 'a.parquet': { id: [1], p: Column.from(['19.99'], 'decimal(9,2)') }, 'b.jsonl': '{"id":1,"p":19.99}\n' },
+    {},
+    'id,p,_change\n',
+  ],
   [{ 'a.parquet': { id: [1], p: Float32Array.of(0.1) }, 'b.jsonl': '{"id":1,"p":0.1}\n' }, {}, 'id,p,_change\n'],
   [{ 'a.jsonl': '{"id":1,"n":{"a":[1]}}\n', 'b.csv': 'id,n\n1,"{""a"": [1]}"\n' }, {}, 'id,n,_change\n'],
-  [{ 'a.csv': 'id,n,x\n1,1,x\n2,2,x\n', 'b.csv': 'id,y,n\n1,y,3\n' }, { columns: 'n' }, 'id,y,n,x,_change\n1,y,3,,changed\n2,,2,x,removed\n'],
-  [{ 'a.csv': 'id;n\n1;2,5\n', 'b.csv': 'id,n\n1,2.5\n' }, { read: [{ decimal: ',', types: { n: 'float64' } }, {}] }, 'id,n,_change\n'],
+  [
+    { 'a.csv': 'id,n,x\n1,1,x\n2,2,x\n', 'b.csv': 'id,y,n\n1,y,3\n' },
+    { columns: 'n' },
+    'id,y,n,x,_change\n1,y,3,,changed\n2,,2,x,removed\n',
+  ],
+  [
+    { 'a.csv': 'id;n\n1;2,5\n', 'b.csv': 'id,n\n1,2.5\n' },
+    { read: [{ decimal: ',', types: { n: 'float64' } }, {}] },
+    'id,n,_change\n',
+  ],
 ])('a diff of %j with %j', async (files, options, wanted) => {
   expect(await diffText(files, options)).toBe(wanted);
 });
@@ -130,11 +146,13 @@ test.each([
 ])('a diff refuses two new rows of one key that %s, and puts nothing out', async (_, rows) => {
   folder.write('old.csv', 'id\n1\n2\n');
   for (const limit of ['1GB', '64KB']) {
-    expect(folder.run(['diff', 'old.csv', '-', '--key', 'id', '--memory-limit', limit], { input: rows })).toMatchObject({
-      status: 1,
-      stdout: '',
-      stderr: expect.stringMatching(/the new table repeats keys: '[17]'/),
-    });
+    expect(folder.run(['diff', 'old.csv', '-', '--key', 'id', '--memory-limit', limit], { input: rows })).toMatchObject(
+      {
+        status: 1,
+        stdout: '',
+        stderr: expect.stringMatching(/the new table repeats keys: '[17]'/),
+      },
+    );
   }
 });
 
@@ -144,7 +162,10 @@ test('conditions of mixed kinds each meet the column in their own way', async ()
   expect(kept('a.csv', [{ zip: 98101 }, { zip: '00501' }]).stdout).toBe('zip,n\n98101,1\n00501,2\n');
   expect(kept('a.csv', [{ zip: 98101 }, { zip: null }, { zip: true }]).stdout).toBe('zip,n\n98101,1\n,4\n');
   expect(kept('a.csv', [{ zip: ['98101'] }])).toMatchObject({ status: 2, stderr: expect.stringContaining("'zip'") });
-  await writeTable({ n: Int8Array.of(1, 2, 3), none: Column.from([null, null, null], 'int') }, folder.path('a.parquet'));
+  await writeTable(
+    { n: Int8Array.of(1, 2, 3), none: Column.from([null, null, null], 'int') },
+    folder.path('a.parquet'),
+  );
   expect(kept('a.parquet', [{ n: 1 }, { n: '3' }, { n: 300 }, { none: 'x' }]).stdout).toBe('n,none\n1,\n3,\n');
   expect(kept('a.parquet', [{ n: true }])).toMatchObject({ status: 2, stderr: expect.stringContaining('never equal') });
 });

@@ -39,7 +39,10 @@ function randomTable(next, kinds, spread) {
   const columns = Object.entries(kinds).map(([name, [dtypes, value]]) => {
     const blank = next(10) === 0;
     const values = positions(length).map(() => (blank || next(8) === 0 ? null : value(next(spread))));
-    return [name, Column.from(values, blank && next(2) === 0 ? pick(next, ['string', 'bool', 'int']) : pick(next, dtypes))];
+    return [
+      name,
+      Column.from(values, blank && next(2) === 0 ? pick(next, ['string', 'bool', 'int']) : pick(next, dtypes)),
+    ];
   });
   return Table.from(new Map(columns));
 }
@@ -57,7 +60,10 @@ async function save(next, tables, met = [], yielding = [0, 1]) {
     const format = isText(formats[i]) && table.numRows === 0 ? 'csv' : formats[i];
     const other = tables[1 - i];
     const told = (name) =>
-      yielding.includes(i) && met.includes(name) && !isText(formats[1 - i]) && other.column(name).nullCount < other.numRows;
+      yielding.includes(i) &&
+      met.includes(name) &&
+      !isText(formats[1 - i]) &&
+      other.column(name).nullCount < other.numRows;
     const types = table.columnNames
       .filter((name) => !told(name))
       .map((name) => [name, String(table.column(name).dtype).replace(/^category.*/, 'string')]);
@@ -79,7 +85,15 @@ async function expectEveryWay(next, wanted, kind, { inputs, read }, options) {
     reports.push(await job(...inputs.map((input) => folder.path(input)), out, { ...options, read, memoryLimit }));
     expect({ inputs, memoryLimit, ...describeTable(await readTable(out)) }).toEqual({ inputs, memoryLimit, ...wanted });
   }
-  const queued = { kind, inputs, options, read, output: 'job', parts: 1 + next(3), memoryLimit: pick(next, [undefined, TINY]) };
+  const queued = {
+    kind,
+    inputs,
+    options,
+    read,
+    output: 'job',
+    parts: 1 + next(3),
+    memoryLimit: pick(next, [undefined, TINY]),
+  };
   for (const input of inputs.keys()) await partitionInput(folder.root, queued, input);
   for (const part of positions(queued.parts)) await processPartition(folder.root, queued, part);
   const { report } = await writeManifest(folder.root, queued);
@@ -114,12 +128,19 @@ describe.each(SEEDS)('seed %i', (seed) => {
     const next = generator(2000 + seed);
     const table = randomTable(next, randomKinds(next, ['k', 'j', 'v']), 3);
     const width = 1 + next(3);
-    const options = { keep: ['first', 'last', 'none'][seed % 3], columns: width < 3 ? ['k', 'j'].slice(0, width) : undefined };
+    const options = {
+      keep: ['first', 'last', 'none'][seed % 3],
+      columns: width < 3 ? ['k', 'j'].slice(0, width) : undefined,
+    };
     const rows = cellsOf(table);
     const keys = rows.map((row) => keyOf(row.slice(0, width)));
     const stays = (key, row) =>
-      (options.keep === 'last' || keys.indexOf(key) === row) && (options.keep === 'first' || keys.lastIndexOf(key) === row);
-    const wanted = describeRows(table.columnNames, rows.filter((_, row) => stays(keys[row], row)));
+      (options.keep === 'last' || keys.indexOf(key) === row) &&
+      (options.keep === 'first' || keys.lastIndexOf(key) === row);
+    const wanted = describeRows(
+      table.columnNames,
+      rows.filter((_, row) => stays(keys[row], row)),
+    );
     expect(describeTable(table.dropDuplicates(options))).toEqual(wanted);
     await expectEveryWay(next, wanted, 'dedupe', await save(next, [table]), options);
   });
@@ -140,19 +161,32 @@ describe.each(SEEDS)('seed %i', (seed) => {
     const diff = now.diff(before, options);
     for (const kind of ['added', 'changed', 'removed'])
       expect(cellsOf(diff[kind]).map(keyOf)).toEqual(rows.filter((row) => row[1] === kind).map(([row]) => keyOf(row)));
-    const wanted = describeRows([...now.columnNames, '_change'], rows.map(([row, kind]) => [...row, toCell(kind)]));
+    const wanted = describeRows(
+      [...now.columnNames, '_change'],
+      rows.map(([row, kind]) => [...row, toCell(kind)]),
+    );
     await expectEveryWay(next, wanted, 'diff', await save(next, [before, now], now.columnNames), options);
   });
 
   test('filter', async () => {
     const next = generator(4000 + seed);
     const keys = randomKinds(next, ['k', 'j'].slice(0, 1 + next(2)));
-    const [table, conditions] = [randomTable(next, { ...keys, ...randomKinds(next, ['v']) }, 9), randomTable(next, keys, 4)];
+    const [table, conditions] = [
+      randomTable(next, { ...keys, ...randomKinds(next, ['v']) }, 9),
+      randomTable(next, keys, 4),
+    ];
     const asked = new Set(cellsOf(conditions).map(keyOf));
-    const wanted = describeRows(table.columnNames, cellsOf(table).filter((row) => asked.has(keyOf(row.slice(0, -1)))));
+    const wanted = describeRows(
+      table.columnNames,
+      cellsOf(table).filter((row) => asked.has(keyOf(row.slice(0, -1)))),
+    );
     expect(describeTable(table.filterMatching(conditions))).toEqual(wanted);
     const { inputs, read } = await save(next, [table, conditions], conditions.columnNames, [1]);
-    await runFilter(inputs.map((input) => folder.path(input)), folder.path('out.arrow'), { read: JOB_OPTIONS.read(read) });
+    await runFilter(
+      inputs.map((input) => folder.path(input)),
+      folder.path('out.arrow'),
+      { read: JOB_OPTIONS.read(read) },
+    );
     expect(describeTable(await readTable(folder.path('out.arrow')))).toEqual(wanted);
   });
 
@@ -161,7 +195,10 @@ describe.each(SEEDS)('seed %i', (seed) => {
     const table = randomTable(next, randomKinds(next, ['k', 'v']), 9);
     const { inputs, read } = await save(next, [table]);
     const settings = { on: ['k'], parts: 3, read: JOB_OPTIONS.read(read), write: { format: 'arrow' } };
-    await runPartition(folder.path(inputs[0]), folder.path('parts'), { ...settings, memoryLimit: seed % 2 ? TINY : undefined });
+    await runPartition(folder.path(inputs[0]), folder.path('parts'), {
+      ...settings,
+      memoryLimit: seed % 2 ? TINY : undefined,
+    });
     const hashes = hashRows(table, { columns: 'k' });
     for (const [part, file] of folder.list('parts').entries()) {
       const rows = cellsOf(table).filter((_, row) => hashes[row] % 3n === BigInt(part));

@@ -17,7 +17,8 @@ test('version 2 gives the tightest limit on the way up', () => {
   expect(
     limitsOf({
       'proc/self/cgroup': '0::/pods/a:b/task',
-      'proc/self/mountinfo': '1 0 8:1 / / rw - ext4 /dev/sda1 rw\n9 1 0:2 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw',
+      'proc/self/mountinfo':
+        '1 0 8:1 / / rw - ext4 /dev/sda1 rw\n9 1 0:2 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw',
       'sys/fs/cgroup/pods/memory.max': 9000,
       'sys/fs/cgroup/pods/cpu.max': '150000 100000',
       'sys/fs/cgroup/pods/a:b/memory.max': 5000,

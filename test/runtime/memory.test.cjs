@@ -100,15 +100,30 @@ function writeRows(name, megabytes, distinct) {
     ['rare.jsonl', '', 30_000, (row) => `{"id":${row},"key ${row % 1000}":"v"}\n`],
   ])('%s stays within a limit of 32 MB plus 100 MB', (file, head, rows, line) => {
     folder.write(file, head + Array.from({ length: rows }, (_, row) => line(row)).join(''));
-    for (const args of [['hash', file], ['dedupe', file, '--columns', 'id']])
-      expect([args[0], peakOfCommand([...args, '--memory-limit', '32MB', '--temp-dir', '.']) < 132 * MB]).toEqual([args[0], true]);
+    for (const args of [
+      ['hash', file],
+      ['dedupe', file, '--columns', 'id'],
+    ])
+      expect([args[0], peakOfCommand([...args, '--memory-limit', '32MB', '--temp-dir', '.']) < 132 * MB]).toEqual([
+        args[0],
+        true,
+      ]);
   });
 
   test('so does a Parquet dictionary of long texts, and a join that repeats one long row', async () => {
-    await byDuckDb(folder.path('a.parquet'), `select i % 50 as id, repeat(md5((i % 50)::text), 150) as t from range(50000) t(i)`);
+    await byDuckDb(
+      folder.path('a.parquet'),
+      `select i % 50 as id, repeat(md5((i % 50)::text), 150) as t from range(50000) t(i)`,
+    );
     folder.write('keys.csv', `id\n${'0\n'.repeat(300)}`);
-    folder.write('long.csv', `id,t\n0,${'x'.repeat(1e6)}\n${Array.from({ length: 9999 }, (_, i) => `${i + 1},y\n`).join('')}`);
-    for (const args of [['hash', 'a.parquet'], ['join', 'keys.csv', 'long.csv', '--on', 'id']])
+    folder.write(
+      'long.csv',
+      `id,t\n0,${'x'.repeat(1e6)}\n${Array.from({ length: 9999 }, (_, i) => `${i + 1},y\n`).join('')}`,
+    );
+    for (const args of [
+      ['hash', 'a.parquet'],
+      ['join', 'keys.csv', 'long.csv', '--on', 'id'],
+    ])
       expect([args[0], peakOfCommand([...args, '--memory-limit', '32MB']) < 132 * MB]).toEqual([args[0], true]);
   });
 
