@@ -1,6 +1,6 @@
 import { asBuffer } from '../column/wtf8';
 import { InputError } from '../errors';
-import { allocate } from '../runtime/addon';
+import { allocate, free } from '../runtime/addon';
 
 const MAX_ROW_BYTES = 256 << 20;
 const NOTHING = Buffer.alloc(0);
@@ -52,10 +52,12 @@ export class Window {
   #makeRoom(more: number, least: number): void {
     const held = this.#end - this.#start;
     const needed = held + more;
-    if (needed > this.#own.length)
+    const old = this.#own;
+    if (needed > old.length)
       this.#own = asBuffer(allocate(Uint8Array, Math.max(needed, Math.min(16 * needed, least + 2 * more)), false));
     this.#buffer.copy(this.#own, 0, this.#start, this.#end);
     [this.#buffer, this.#start, this.#end] = [this.#own, 0, held];
+    if (old !== this.#own) free(old);
   }
 
   #add(chunk: Uint8Array, least: number): void {

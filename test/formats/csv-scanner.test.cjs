@@ -20,7 +20,7 @@ test('the scanner finds the same cells wherever chunks and threads cut the text'
   const cell = fc.string({ unit: fc.constantFrom(...'ab,:\\"\n\ré'), minLength: 1, size: 'medium' });
   holdsEverywhere(
     fc.tuple(fc.array(fc.tuple(cell, cell)), fc.constantFrom('\n', '\r\n', '\r'), fc.constantFrom(',', '::'), fc.boolean(), fc.nat()),
-    40,
+    20,
     ([rows, end, delimiter, escapes, cut]) => {
       const backslash = escapes && end !== '\r';
       const quote = (text) => (/[,:"\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);

@@ -42,7 +42,8 @@ class Candidate {
 
   get headsRows(): boolean {
     const fits = ({ cells }: CsvRecord): boolean => cells.length === this.cells.length || (cells.length === this.cells.length + 1 && isEmpty(cells.at(-1)));
-    if (this.width < 2 || isFigure(this.cells[0]) || !this.below.slice(0, 3).every(fits)) return false;
+    if (this.width < 2 || isFigure(this.cells[0])) return false;
+    if (!this.below.slice(0, 3).every(fits) && this.below.filter(fits).length < 0.75 * this.below.length) return false;
     return findRepeat(this.cells.filter((cell) => !isEmpty(cell))) === undefined || this.figures.length > 0;
   }
 
