@@ -2,6 +2,7 @@
 #pragma once
 
 #include "formats/csv/csv.h"
+#include "platform/cpu.h"
 
 namespace hashframe {
 
@@ -46,20 +47,23 @@ void unescape(Span text, const CsvDialect& dialect, CsvCell cell, Emit emit) {
   }
 }
 
-inline size_t unescapedSize(Span text, const CsvDialect& dialect, CsvCell cell) {
-  if (!cell.isEscaped()) return cell.size();
+// These two stay out of the loops over plain cells.
+HASHFRAME_NOINLINE inline size_t sizeOfEscaped(Span text, const CsvDialect& dialect, CsvCell cell) {
   size_t size = 0;
   unescape(text, dialect, cell, [&](uint8_t) { size++; });
   return size;
 }
 
 // Never writes past `end`.
-inline uint8_t* copyCell(uint8_t* to, const uint8_t* end, Span text, const CsvDialect& dialect, CsvCell cell) {
-  if (!cell.isEscaped()) return CellCopier(text).append(to, end, {text.data + cell.begin, cell.size()});
+HASHFRAME_NOINLINE inline uint8_t* copyEscaped(uint8_t* to, const uint8_t* end, Span text, const CsvDialect& dialect, CsvCell cell) {
   unescape(text, dialect, cell, [&](uint8_t byte) {
     if (to < end) *to++ = byte;
   });
   return to;
+}
+
+inline size_t unescapedSize(Span text, const CsvDialect& dialect, CsvCell cell) {
+  return cell.isEscaped() ? sizeOfEscaped(text, dialect, cell) : cell.size();
 }
 
 inline std::string cellText(Span text, const CsvDialect& dialect, CsvCell cell) {

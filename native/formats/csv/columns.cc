@@ -35,7 +35,7 @@ struct Cells {
   CsvCell operator[](size_t row) const { return first[row * width]; }
 };
 
-void measure(Span text, const CsvDialect& dialect, Cells cells, Share& share) {
+HASHFRAME_NOINLINE void measure(Span text, const CsvDialect& dialect, Cells cells, Share& share) {
   size_t bytes = 0;
   bool missing = false;
   for (size_t row = 0; row < cells.count; row++) {
@@ -46,13 +46,15 @@ void measure(Span text, const CsvDialect& dialect, Cells cells, Share& share) {
   share.anyMissing |= missing;
 }
 
-void copyText(Span text, const CsvDialect& dialect, Cells cells, const NewColumn& column, size_t firstRow, Share& share) {
+HASHFRAME_NOINLINE void copyText(Span text, const CsvDialect& dialect, Cells cells, const NewColumn& column, size_t firstRow, Share& share) {
   auto* base = column.values.as<uint8_t>();
   uint8_t* to = base + share.start + share.used;
   const uint8_t* end = base + share.start + share.bytes;
   int32_t* offsets = column.offsets.as<int32_t>() + firstRow + 1;
+  const CellCopier copier(text);
   for (size_t row = 0; row < cells.count; row++) {
-    to = copyCell(to, end, text, dialect, cells[row]);
+    const CsvCell cell = cells[row];
+    to = cell.isEscaped() ? copyEscaped(to, end, text, dialect, cell) : copier.append(to, end, {text.data + cell.begin, cell.size()});
     offsets[row] = static_cast<int32_t>(to - base);
   }
   share.used = static_cast<size_t>(to - base) - share.start;
