@@ -49,7 +49,9 @@ export function rowText(bytes: Buffer): string {
 
 /** `bytes` are those of the text, one for each character, if UTF-8 among them is to count as bad. */
 function spoiled(text: string, bytes: string): Uint8Array {
-  const places = [...text.matchAll(/\ufffd/g), ...bytes.matchAll(new RegExp(COMMON_UTF8, 'g'))].map(({ index }) => index);
+  const places = [...text.matchAll(/\ufffd/g), ...bytes.matchAll(new RegExp(COMMON_UTF8, 'g'))].map(
+    ({ index }) => index,
+  );
   const cuts = [0, ...places.sort((a, b) => a - b)];
   return Buffer.concat(cuts.flatMap((from, i) => [SPOILED, encodeText(text.slice(from, cuts[i + 1]))]).slice(1));
 }
@@ -147,7 +149,11 @@ export class TextWindow extends Window {
 
   constructor(chunks: AsyncIterable<Uint8Array>, reading: Reading) {
     const { skipFooter } = reading.options;
-    const text = decode(new Window(chunks), reading, (more) => this.line + lineEnds(this.bytes) + more.split('\n').length - 1);
+    const text = decode(
+      new Window(chunks),
+      reading,
+      (more) => this.line + lineEnds(this.bytes) + more.split('\n').length - 1,
+    );
     super(skipFooter ? withoutFooter(text, skipFooter, reading) : text);
   }
 }

@@ -130,17 +130,26 @@ export class FileInput {
     }
     const { readArrow } = require('./arrow/read') as typeof import('./arrow/read');
     const { head, seekable } = bytes;
-    yield* readArrow({ head, seekable, randomAccess: () => bytes.randomAccess(), chunks: () => bytes.chunks(last) }, reading);
+    yield* readArrow(
+      { head, seekable, randomAccess: () => bytes.randomAccess(), chunks: () => bytes.chunks(last) },
+      reading,
+    );
   }
 
   async *#text(reading: Reading, last: boolean, purpose: Purpose): AsyncGenerator<Batch> {
     const typing = this.#typing;
     const window = new TextWindow(this.bytes.chunks(last), reading);
-    const wholeSize = purpose === 'whole' && this.bytes.seekable && !typing.readsText && !typing.rejects ? this.size : 0;
+    const wholeSize =
+      purpose === 'whole' && this.bytes.seekable && !typing.readsText && !typing.rejects ? this.size : 0;
     const want = purpose === 'text' || typing.readsText ? 'text' : purpose === 'survey' ? 'evidence' : 'values';
     try {
-      if (typing.isCsv) yield* readCsv(window, reading, (name) => (purpose === 'text' ? undefined : typing.likely(name)), wholeSize);
-      else yield* readJson(window, reading, { want: this.shared.mostRows === undefined ? want : 'text', known: typing.names });
+      if (typing.isCsv)
+        yield* readCsv(window, reading, (name) => (purpose === 'text' ? undefined : typing.likely(name)), wholeSize);
+      else
+        yield* readJson(window, reading, {
+          want: this.shared.mostRows === undefined ? want : 'text',
+          known: typing.names,
+        });
     } finally {
       await window.close();
     }
@@ -163,7 +172,12 @@ export class FileInput {
     };
     const batches = typing.isText
       ? this.#text(reading, !pass.again, purpose)
-      : asInputErrors(this.#binary(reading, !pass.again), format === 'arrow' ? 'Arrow' : 'Parquet', name, options.signal);
+      : asInputErrors(
+          this.#binary(reading, !pass.again),
+          format === 'arrow' ? 'Arrow' : 'Parquet',
+          name,
+          options.signal,
+        );
     let left = this.shared.mostRows ?? Infinity;
     let last: Batch | undefined;
     for await (const found of batches) {
@@ -261,7 +275,8 @@ export class FileInput {
       held.push(batch);
     }
     const lost = typing.lostBets(held);
-    const names = columns && lost.length > 0 ? resolveNames(held[0].frame.names, columns, this.name) : held[0].frame.names;
+    const names =
+      columns && lost.length > 0 ? resolveNames(held[0].frame.names, columns, this.name) : held[0].frame.names;
     const drain = function* (): Generator<Batch> {
       for (let batch = held.shift(); batch; batch = held.shift())
         yield lost.length > 0 ? { ...batch, fits: undefined, frame: dropColumns(batch.frame, lost) } : batch;

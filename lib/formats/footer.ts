@@ -25,7 +25,7 @@ export async function* withoutFooter(
 ): AsyncGenerator<Uint8Array> {
   const window = new Window(chunks);
   try {
-    for (let any = false; ; ) {
+    for (let any = false; ;) {
       const bytes = await window.fill(BLOCK);
       const start = startOfLast(bytes, lines);
       if (start > 0) {
@@ -34,7 +34,8 @@ export async function* withoutFooter(
         window.consume(start);
       }
       if (window.ended) {
-        if (!any && bytes.length > 0) throw new InputError('the file has no more lines than the option skipFooter skips', reading.name);
+        if (!any && bytes.length > 0)
+          throw new InputError('the file has no more lines than the option skipFooter skips', reading.name);
         const [first] = window.bytes.toString('utf8', 0, 256).split(/[\r\n]/);
         if (any) reading.notice(`skipped the last ${count(lines, 'line')}, starting with ${show(first)}`);
         return;

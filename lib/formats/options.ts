@@ -27,7 +27,14 @@ export type Format = (typeof INPUT_FORMATS)[number];
 
 /** A path, a folder, a glob or a list of them; bytes; or a Node or web stream. */
 export type ReadSource =
-  string | URL | readonly (string | URL)[] | Uint8Array | ArrayBuffer | Blob | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array>;
+  | string
+  | URL
+  | readonly (string | URL)[]
+  | Uint8Array
+  | ArrayBuffer
+  | Blob
+  | AsyncIterable<Uint8Array | string>
+  | ReadableStream<Uint8Array>;
 
 /** A path, or a Node or web stream. */
 export type WriteTarget = string | URL | NodeJS.WritableStream | WritableStream<Uint8Array>;

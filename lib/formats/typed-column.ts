@@ -101,7 +101,10 @@ export class TypedColumn {
         return null;
       }
       if (readings[chosen] === undefined)
-        refuse(row, `${show(cell)} does not go with ${option} ${show(choices[chosen])}, which the option or other cells set`);
+        refuse(
+          row,
+          `${show(cell)} does not go with ${option} ${show(choices[chosen])}, which the option or other cells set`,
+        );
       return readings[chosen] ?? null;
     });
   }
@@ -122,7 +125,8 @@ export class TypedColumn {
     const validity = buffersOf(data).validity as Uint8Array;
     const missing = isFloat(this.dtype) ? /^[ \t]*(NaN|nan)?[ \t]*$/ : /^[ \t]*$/;
     for (let row = failedRow + 1; row < data.length; row++) {
-      if (((validity[row >> 3] >> (row & 7)) & 1) === 0 && !missing.test((valueAt(plain, row) as string | null) ?? '')) yield row;
+      if (((validity[row >> 3] >> (row & 7)) & 1) === 0 && !missing.test((valueAt(plain, row) as string | null) ?? ''))
+        yield row;
     }
   }
 
@@ -136,7 +140,9 @@ export class TypedColumn {
     if (this.dtype === BINARY) this.#bytes(text, refuse);
     if (this.dtype === STRING || this.dtype === ANY || this.dtype === BINARY || this.#plain(text).failedRow < 0) return;
     const under = (choice: Choice): number[] => [
-      ...this.#failures(this.spelling ? this.#respell(text, (both, cell) => both[choice] ?? both[1 - choice] ?? cell) : text),
+      ...this.#failures(
+        this.spelling ? this.#respell(text, (both, cell) => both[choice] ?? both[1 - choice] ?? cell) : text,
+      ),
     ];
     const first = new Set(under(0));
     for (const row of first.size > 0 ? under(1) : []) if (first.has(row)) refuse(row, this.#misfit(text, row));

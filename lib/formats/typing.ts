@@ -73,7 +73,9 @@ export class Typing {
   /** Whether rows wait for a later one to tell how they are spelled. */
   get undecided(): boolean {
     const choices = this.#choices();
-    return [...this.#columns.values()].some(({ typed }) => typed?.ambiguous && this.#choice(typed, choices) === undefined);
+    return [...this.#columns.values()].some(
+      ({ typed }) => typed?.ambiguous && this.#choice(typed, choices) === undefined,
+    );
   }
 
   /** Declares a type for a column by its exact name, unless it has one. */
@@ -181,7 +183,10 @@ export class Typing {
   observe({ frame, json, fits, delimiter }: Batch): void {
     for (const name of frame.names) this.#evidence(name);
     if (this.#columns.size > MAX_COLUMNS)
-      throw new InputError(`there are more than ${count(MAX_COLUMNS, 'column')}, which is the limit`, this.reading.name);
+      throw new InputError(
+        `there are more than ${count(MAX_COLUMNS, 'column')}, which is the limit`,
+        this.reading.name,
+      );
     this.#declareTypes(frame.names);
     frame.columns.forEach((data, i) => {
       const { typed, ...evidence } = this.#evidence(frame.names[i]);

@@ -107,7 +107,8 @@ Cast castToFixed(const Context& context, const Column& column, const Type& type)
         uint8_t stored[kBatch] = {};
         castQuickly(column, rows, type, result.values.data, stored);
         for (size_t i = 0; i < rows.count; i++) {
-          const Outcome outcome = stored[i] != 0 ? Outcome::Stored : castRow(column, rows.begin + i, type, result.values.data);
+          const Outcome outcome =
+              stored[i] != 0 ? Outcome::Stored : castRow(column, rows.begin + i, type, result.values.data);
           if (outcome == Outcome::Failed) failed.note(rows.begin + i);
           missing[i] = static_cast<uint8_t>(outcome != Outcome::Stored);
           any = any || missing[i] != 0;

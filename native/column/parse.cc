@@ -122,7 +122,8 @@ std::optional<Value> parseAs(std::string_view text, const Type& type) {
     case Storage::Float32:
     case Storage::Float64: return parseFloat(text, type.storage == Storage::Float32);
     case Storage::Bool:
-      if (text == "t" || text == "T" || text == "f" || text == "F") return Value{Tag::Bool, static_cast<uint64_t>(text == "t" || text == "T")};
+      if (text == "t" || text == "T" || text == "f" || text == "F")
+        return Value{Tag::Bool, static_cast<uint64_t>(text == "t" || text == "T")};
       return text == "0" || text == "1" ? parseInteger(text) : parseBool(text);
     case Storage::Date:
     case Storage::Datetime: {

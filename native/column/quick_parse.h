@@ -78,7 +78,8 @@ inline uint32_t quickTime(Span cell, int64_t& millis) {
   const auto byte = [](uint64_t word, unsigned at) { return static_cast<uint32_t>((word >> (8 * at)) & 255); };
   auto date = load<uint64_t>(cell.data);
   uint64_t day = 0;
-  if (!quickPairs(date, 0x2D30302D30303030, 0xFF0000FF00000000) || !quickDigits(cell.data + 8, 2, cell.data, day)) return 0;
+  if (!quickPairs(date, 0x2D30302D30303030, 0xFF0000FF00000000) || !quickDigits(cell.data + 8, 2, cell.data, day))
+    return 0;
   const uint32_t year = 100 * byte(date, 0) + byte(date, 2);
   const uint32_t month = byte(date, 5);
   if (year < 1700 || year > 2200 || month - 1 >= 12) return 0;
@@ -92,12 +93,14 @@ inline uint32_t quickTime(Span cell, int64_t& millis) {
   if (cell.size == 10) return kFitsTime | kFitsDate;
 
   auto clock = load<uint64_t>(cell.data + 11);
-  if ((cell.data[10] != ' ' && cell.data[10] != 'T') || !quickPairs(clock, 0x30303A30303A3030, 0x0000FF0000FF0000)) return 0;
+  if ((cell.data[10] != ' ' && cell.data[10] != 'T') || !quickPairs(clock, 0x30303A30303A3030, 0x0000FF0000FF0000))
+    return 0;
   if (byte(clock, 0) > 23 || byte(clock, 3) > 59 || byte(clock, 6) > 59) return 0;
   millis += int64_t{1000} * (3600 * byte(clock, 0) + 60 * byte(clock, 3) + byte(clock, 6));
   const size_t size = cell.size - static_cast<size_t>(cell.data[cell.size - 1] == 'Z');
   uint64_t fraction = 0;
-  if (size != 19 && (size != 23 || cell.data[19] != '.' || !quickDigits(cell.data + 20, 3, cell.data, fraction))) return 0;
+  if (size != 19 && (size != 23 || cell.data[19] != '.' || !quickDigits(cell.data + 20, 3, cell.data, fraction)))
+    return 0;
   millis += static_cast<int64_t>(fraction);
   return kFitsTime;
 }

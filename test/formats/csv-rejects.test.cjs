@@ -7,13 +7,32 @@ const folder = scratchFolder();
 async function read(content, options) {
   const notices = [];
   const rejects = folder.path('rejects.jsonl');
-  const table = await readTable(folder.write('a.csv', content), { rejects, onNotice: (notice) => notices.push(notice), ...options });
-  const rejected = folder.read('rejects.jsonl').split('\n').filter(Boolean).map((line) => JSON.parse(line));
+  const table = await readTable(folder.write('a.csv', content), {
+    rejects,
+    onNotice: (notice) => notices.push(notice),
+    ...options,
+  });
+  const rejected = folder
+    .read('rejects.jsonl')
+    .split('\n')
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
   return { rows: table.toRecords(), rejected, said: notices.join('\n') };
 }
 
 test('each row is in the result or among the rejects', async () => {
-  const lines = ['id,n,t', '1,1,é', '2,2,b,c', '3,3,"x" y', '4,x,d', '5,5,"two\nlines"', '6,6,\0', '7,7,"open', '8,8,e', '9'];
+  const lines = [
+    'id,n,t',
+    '1,1,é',
+    '2,2,b,c',
+    '3,3,"x" y',
+    '4,x,d',
+    '5,5,"two\nlines"',
+    '6,6,\0',
+    '7,7,"open',
+    '8,8,e',
+    '9',
+  ];
   const bytes = Buffer.from(lines.join('\r\n')).map((byte) => byte || 0xff);
   const { rows, rejected, said } = await read(bytes, { types: { n: 'int' } });
   expect(rows).toEqual([
@@ -21,7 +40,12 @@ test('each row is in the result or among the rejects', async () => {
     { id: 5, n: 5, t: 'two\nlines' },
     { id: 8, n: 8, t: 'e' },
   ]);
-  const reject = (line, reason, text) => ({ file: folder.path('a.csv'), line, reason: expect.stringMatching(reason), text });
+  const reject = (line, reason, text) => ({
+    file: folder.path('a.csv'),
+    line,
+    reason: expect.stringMatching(reason),
+    text,
+  });
   expect(rejected).toEqual([
     reject(3, /4 cells/, '2,2,b,c'),
     reject(4, /closing quote/, '3,3,"x" y'),
@@ -54,7 +78,10 @@ test('many bad rows are written once and in order, though the file is read twice
   const rows = Array.from({ length: 60_000 }, (_, i) => [`${i},1`, `${i},1,2`, `${i},x`][i % 3]);
   const rejects = folder.path('r.csv');
   let kept = 0;
-  for await (const batch of readBatches(folder.write('a.csv', `id,n\n${rows.join('\n')}\n`), { rejects, types: { n: 'int' } }))
+  for await (const batch of readBatches(folder.write('a.csv', `id,n\n${rows.join('\n')}\n`), {
+    rejects,
+    types: { n: 'int' },
+  }))
     kept += batch.numRows;
   const table = await readTable(rejects);
   expect(kept).toBe(20_000);
@@ -79,5 +106,10 @@ test('both inputs of a job share one file', () => {
   folder.write('b.csv', 'k,y\n1,a\n2,b\n4,c,d\n');
   const { stdout } = folder.run(['join', 'a.csv', 'b.csv', '--on', 'k', '--types', 'x=int', '--rejects', 'r.csv']);
   expect(stdout).toBe('k,x,y\n1,5,a\n');
-  expect(folder.read('r.csv').match(/^\w\.csv,\d/gm).sort()).toEqual(['a.csv,3', 'a.csv,4', 'b.csv,4']);
+  expect(
+    folder
+      .read('r.csv')
+      .match(/^\w\.csv,\d/gm)
+      .sort(),
+  ).toEqual(['a.csv,3', 'a.csv,4', 'b.csv,4']);
 });

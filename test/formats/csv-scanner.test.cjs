@@ -19,7 +19,13 @@ const planOf = (delimiter, backslash) => ({
 test('the scanner finds the same cells wherever chunks and threads cut the text', () => {
   const cell = fc.string({ unit: fc.constantFrom(...'ab,:\\"\n\ré'), minLength: 1, size: 'medium' });
   holdsEverywhere(
-    fc.tuple(fc.array(fc.tuple(cell, cell)), fc.constantFrom('\n', '\r\n', '\r'), fc.constantFrom(',', '::'), fc.boolean(), fc.nat()),
+    fc.tuple(
+      fc.array(fc.tuple(cell, cell)),
+      fc.constantFrom('\n', '\r\n', '\r'),
+      fc.constantFrom(',', '::'),
+      fc.boolean(),
+      fc.nat(),
+    ),
     20,
     ([rows, end, delimiter, escapes, cut]) => {
       const backslash = escapes && end !== '\r';
@@ -57,14 +63,23 @@ test('a column that changes late is read as if it had been seen whole', async ()
   const bytes = Buffer.from([Object.keys(columns), ...rows, specs.map(([, last]) => last)].join('\n'));
   // A stream is converted only at its end.
   const [found, wanted] = [contents(await readTable(bytes)), contents(await readTable(Readable.from([bytes])))];
-  expect(found.map(([name, dtype]) => [name, dtype])).toEqual(Object.entries(columns).map(([name, spec]) => [name, spec[2]]));
+  expect(found.map(([name, dtype]) => [name, dtype])).toEqual(
+    Object.entries(columns).map(([name, spec]) => [name, spec[2]]),
+  );
   const plain = (values) => values.map((value) => (value instanceof Date ? value.getTime() : value));
   found.forEach(([, , values], i) => expectList(plain(values), plain(wanted[i][2])));
-  expectList(plain(found[5][2]).slice(0, -1), rows.map((_, i) => Date.parse(day(i))));
-  expectList(found[3][2].slice(0, -1), rows.map((_, i) => i / 8 - 9));
+  expectList(
+    plain(found[5][2]).slice(0, -1),
+    rows.map((_, i) => Date.parse(day(i))),
+  );
+  expectList(
+    found[3][2].slice(0, -1),
+    rows.map((_, i) => i / 8 - 9),
+  );
   expect(found[4][2].slice(-2)).toEqual(['1199.99', '007']);
   const dtypes = new Set();
-  for await (const batch of readBatches(bytes)) dtypes.add(batch.columnNames.map((name) => batch.column(name).dtype).join());
+  for await (const batch of readBatches(bytes))
+    dtypes.add(batch.columnNames.map((name) => batch.column(name).dtype).join());
   expect([...dtypes]).toEqual([specs.map((spec) => spec[2]).join()]);
 });
 

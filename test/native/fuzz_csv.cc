@@ -20,7 +20,8 @@ CsvPlan planOf(Harness& run) {
   dialect.comment = run.input.PickValueInArray({"", "", "#", "\"-"});
   dialect.backslash = run.pick(3) == 3;
   dialect.emptyIsText = dialect.backslash && run.flip();
-  for (bool* flag : {&dialect.doubtQuotes, &dialect.excelText, &dialect.skipSpaces, &dialect.keepBlankRows, &plan.rejects})
+  for (bool* flag :
+       {&dialect.doubtQuotes, &dialect.excelText, &dialect.skipSpaces, &dialect.keepBlankRows, &plan.rejects})
     *flag = run.flip();
   plan.roles.assign(1 + run.pick(2), CsvRole::Keep);
   if (run.flip()) plan.header.assign(plan.roles.size(), "a");
@@ -36,7 +37,8 @@ struct Found {
 
   void add(const CsvScan& scan) {
     for (size_t row = 0; row < scan.rowLines.count; row++) {
-      std::string& text = rows.emplace_back(std::to_string(lines + static_cast<size_t>(scan.rowLines.as<int32_t>()[row])));
+      std::string& text =
+          rows.emplace_back(std::to_string(lines + static_cast<size_t>(scan.rowLines.as<int32_t>()[row])));
       for (const NewColumn& made : scan.columns) {
         const Column column = textOf(made, scan.rowLines.count);
         (text += column.isValid(row) ? '|' : '~') += column.span(row).text();
@@ -81,7 +83,8 @@ void checkConversion(Harness& run, Span text, CsvPlan plan, Type type, const Col
 
 void checkWriting(Harness& run, const Columns& columns, const std::string& delimiter) {
   std::string written;
-  for (const Block& part : writeCsv(run.context, columns, delimiter, false)) written.append(part.as<char>(), part.count);
+  for (const Block& part : writeCsv(run.context, columns, delimiter, false))
+    written.append(part.as<char>(), part.count);
   CsvPlan plan;
   plan.dialect.delimiter = delimiter;
   plan.dialect.doubtQuotes = false;
@@ -101,12 +104,14 @@ void checkWriting(Harness& run, const Columns& columns, const std::string& delim
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Harness run(data, size);
   const CsvPlan plan = planOf(run);
-  const Type type = run.input.PickValueInArray<Type>({{Storage::SafeInt}, {Storage::Float64}, {Storage::Date}, {Storage::Datetime, 6}});
+  const Type type = run.input.PickValueInArray<Type>(
+      {{Storage::SafeInt}, {Storage::Float64}, {Storage::Date}, {Storage::Datetime, 6}});
   const size_t cut = run.pick(255);
   const Span text = run.rest();
 
   CsvReport report;
-  for (const CsvRecord& record : peekCsv(text, plan.dialect, cut % 2 == 0, 5, 8, report)) expect(record.end <= text.size);
+  for (const CsvRecord& record : peekCsv(text, plan.dialect, cut % 2 == 0, 5, 8, report))
+    expect(record.end <= text.size);
 
   const CsvScan scan = scanCsv(run.context, text, plan, true);
   expect(scan.consumed <= text.size);

@@ -16,7 +16,7 @@ const SAMPLE_BYTES = 1 << 18;
 /** Passes over `skipLines`, and over Excel's "sep=" line, whose delimiter it gives. */
 async function skipOpening(window: TextWindow, reading: Reading): Promise<string | undefined> {
   const { options, name } = reading;
-  for (let left = options.skipLines ?? 0; left > 0; ) {
+  for (let left = options.skipLines ?? 0; left > 0;) {
     const bytes = window.bytes.length > 0 ? window.bytes : await window.fill(SAMPLE_BYTES);
     const end = bytes.findIndex((byte) => byte === 10 || byte === 13);
     if (end < 0 && window.ended) throw new InputError('the file ends within the lines to skip', name, window.line);
@@ -41,7 +41,10 @@ async function skipOpening(window: TextWindow, reading: Reading): Promise<string
 /** Whether each comma within the cells is one of prose or of a number. */
 function explainsCommas({ rows, at }: Sample): boolean {
   const explained = (cell: string): boolean => !cell.replace(/, |(?<=\d),(?=\d)/g, '').includes(',');
-  return rows.length > at + 1 && rows.slice(at).every((row) => row.cells.every((cell, i) => row.quoted[i] === 'q' || explained(cell)));
+  return (
+    rows.length > at + 1 &&
+    rows.slice(at).every((row) => row.cells.every((cell, i) => row.quoted[i] === 'q' || explained(cell)))
+  );
 }
 
 /** The first sample has the usual delimiter. Of those that agree alike: the name's, then the likeliest, then the widest. */
@@ -57,17 +60,23 @@ function tellDoubts(best: Sample, samples: readonly Sample[], reading: Reading):
   const name = DELIMITERS[best.delimiter];
   const rival = samples.find((other) => other !== best && other.agreeing > 0 && other.agreeing >= 0.8 * best.agreeing);
   if (rival)
-    reading.notice(`took ${name} for the delimiters, but ${DELIMITERS[rival.delimiter]} fit too; the option delimiter settles it`);
+    reading.notice(
+      `took ${name} for the delimiters, but ${DELIMITERS[rival.delimiter]} fit too; the option delimiter settles it`,
+    );
   else if (best !== samples[0]) reading.notice(`the delimiters are ${name}`);
   if (best.width > 1) return;
-  const lines = best.rows.slice(best.at).flatMap(({ cells, quoted }) => (cells[0] === '' || quoted !== '-' ? [] : cells));
+  const lines = best.rows
+    .slice(best.at)
+    .flatMap(({ cells, quoted }) => (cells[0] === '' || quoted !== '-' ? [] : cells));
   const other = RARE_DELIMITERS.find((delimiter) => {
     const widths = lines.map((line) => line.split(Buffer.from(delimiter).toString('latin1')).length);
     const agreeing = widths.filter((width) => width > 1 && width === widths.at(-1)).length;
     return agreeing > 1 && agreeing >= widths.length - 1;
   });
   if (other)
-    reading.notice(`read one column; if ${show(other)} stands between cells, name it in the option delimiter, and count any title in the option skipLines`);
+    reading.notice(
+      `read one column; if ${show(other)} stands between cells, name it in the option delimiter, and count any title in the option skipLines`,
+    );
 }
 
 /** Leaves the window where the sample starts. */
@@ -79,17 +88,26 @@ export async function findDelimiter(window: TextWindow, reading: Reading): Promi
   for (let size = SAMPLE_BYTES; ; size *= 4) {
     const bytes = (await window.fill(size)).subarray(0, size);
     const final = window.ended && bytes.length === window.bytes.length;
-    const others = Object.keys(DELIMITERS).filter((other) => other !== usual && other !== options.quote && bytes.includes(other));
-    const samples = (given === undefined ? [usual, ...others] : [given]).map((one) => takeSample(bytes, final, one, options));
+    const others = Object.keys(DELIMITERS).filter(
+      (other) => other !== usual && other !== options.quote && bytes.includes(other),
+    );
+    const samples = (given === undefined ? [usual, ...others] : [given]).map((one) =>
+      takeSample(bytes, final, one, options),
+    );
     if (samples.some(({ rows, at }) => rows[at]?.problem === CsvProblem.TooManyCells))
-      throw new InputError(`there are more than ${count(MAX_COLUMNS, 'column')}, which is the limit`, name, window.line);
+      throw new InputError(
+        `there are more than ${count(MAX_COLUMNS, 'column')}, which is the limit`,
+        name,
+        window.line,
+      );
     const best = bestOf(samples, format);
     if (best.at >= 0) {
       if (given === undefined) tellDoubts(best, samples, reading);
       return best;
     }
     for (const { problem, line } of best.badRows) throw csvError(problem, name, window.line + line);
-    if (final && (best.consumed === bytes.length || best.consumed === 0)) throw new EmptyFile('the file is empty, and has no header', name);
+    if (final && (best.consumed === bytes.length || best.consumed === 0))
+      throw new EmptyFile('the file is empty, and has no header', name);
     window.consume(best.consumed);
     window.line += best.lines;
     if (best.consumed > 0) size = SAMPLE_BYTES / 4;

@@ -53,28 +53,46 @@ function isSpaced(text: string, { delimiter, dialect }: Sample): boolean {
   return cells.length > 1 && delimiter !== ' ' && cells.slice(1).every((cell) => cell.startsWith(' '));
 }
 
-function tellDoubts({ rows, at, rival, dialect }: Sample, data: readonly CsvRecord[], line: number, reading: Reading): void {
+function tellDoubts(
+  { rows, at, rival, dialect }: Sample,
+  data: readonly CsvRecord[],
+  line: number,
+  reading: Reading,
+): void {
   const { options } = reading;
   const title = rows.slice(0, at).find((row) => filled(row) > 0);
   if (title) {
     const start = show(decodeLatin1Bytes(title.cells[0]));
-    reading.notice(`skipped ${count(rows[at].line, 'line')} above the header, starting with ${start}; the option skipLines overrules this`);
+    reading.notice(
+      `skipped ${count(rows[at].line, 'line')} above the header, starting with ${start}; the option skipLines overrules this`,
+    );
   }
   if (rival)
     reading.notice(
       `took line ${line + rows[at].line} for the header; if it is line ${line + rival.line}, set the option skipLines to ${line + rival.line - 1}`,
     );
   const figures = options.header === undefined ? figureColumns(data).map((i) => rows[at].cells[i]) : [];
-  if (figures.length > 0 && figures.every(isFigure) && !figures.every((cell) => /^(19|20)\d\d/.test(cell) && !isFigure(rows[at].cells[0])))
-    reading.notice('took the first row for the header, though it looks like the others; if it is data, turn off the option header');
+  if (
+    figures.length > 0 &&
+    figures.every(isFigure) &&
+    !figures.every((cell) => /^(19|20)\d\d/.test(cell) && !isFigure(rows[at].cells[0]))
+  )
+    reading.notice(
+      'took the first row for the header, though it looks like the others; if it is data, turn off the option header',
+    );
   if (!dialect.backslash && !options.nullText?.includes('\\N') && data.some(({ cells }) => cells.includes('\\N')))
     reading.notice("read \\N as text; for a MySQL or PostgreSQL dump, set the option escape to 'backslash'");
 }
 
 /** R's write.table numbers the rows in a first column that the header lacks. */
 function hasRowNumbers(header: CsvRecord, data: readonly CsvRecord[]): boolean {
-  const isNumbered = ({ cells }: CsvRecord, i: number): boolean => cells.length === header.cells.length + 1 && cells[0] === String(i + 1);
-  return data.length > 0 && !header.quoted.includes('-') && data.every((row, i) => row.quoted.startsWith('q') && isNumbered(row, i));
+  const isNumbered = ({ cells }: CsvRecord, i: number): boolean =>
+    cells.length === header.cells.length + 1 && cells[0] === String(i + 1);
+  return (
+    data.length > 0 &&
+    !header.quoted.includes('-') &&
+    data.every((row, i) => row.quoted.startsWith('q') && isNumbered(row, i))
+  );
 }
 
 /** Reads up to the first row of data. */
@@ -97,8 +115,11 @@ export async function readHeader(window: TextWindow, reading: Reading): Promise<
 
   const cells = header.cells.map((cell) => (skipSpaces ? cell.replace(/^ +/, '') : cell));
   const unused = (i: number): boolean =>
-    (cells[i] ?? '') === '' && data.every((row) => (row.cells[i] ?? '') === '') && !(header.quoted.endsWith('q') && header.cells.at(-1) === '');
-  const trailing = data.length > 0 && data.every((row) => row.cells.length === cells.length + 1) && unused(cells.length);
+    (cells[i] ?? '') === '' &&
+    data.every((row) => (row.cells[i] ?? '') === '') &&
+    !(header.quoted.endsWith('q') && header.cells.at(-1) === '');
+  const trailing =
+    data.length > 0 && data.every((row) => row.cells.length === cells.length + 1) && unused(cells.length);
   if (!trailing && hasRowNumbers(header, data)) cells.unshift('');
   const width = cells.length + Number(trailing);
   while (cells.length > 1 && unused(cells.length - 1)) cells.pop();

@@ -64,8 +64,8 @@ export class Inference {
     if (this.dtype.kind !== 'number' || !context.options.onNotice) return;
     if (!this.#merged) this.#compareSpellings(data, context);
     if (delimiter !== ';' || context.options.decimal || this.#doubtful === false || this.dtype !== FLOAT64) return;
-    const pointed = (toValues(slice(data, 0, Math.min(data.length, SAMPLE_ROWS))) as (string | null)[]).filter(
-      (cell) => cell?.includes('.'),
+    const pointed = (toValues(slice(data, 0, Math.min(data.length, SAMPLE_ROWS))) as (string | null)[]).filter((cell) =>
+      cell?.includes('.'),
     ) as string[];
     this.#doubtful = pointed.every((cell) => /^-?[1-9]\d{0,2}\.\d{3}$/.test(cell)) && (this.#doubtful ?? pointed[0]);
   }

@@ -5,14 +5,17 @@ import { isNullWord } from '../typed-column';
 
 export const isEmpty = (cell = ''): boolean => cell.trim() === '';
 export const isFigure = (cell = ''): boolean => /^\s*[+-]?\d[\d.,:/-]*\s*$/.test(cell);
-export const filled = ({ cells }: CsvRecord): number => cells.reduce((total, cell) => total + Number(!isEmpty(cell)), 0);
+export const filled = ({ cells }: CsvRecord): number =>
+  cells.reduce((total, cell) => total + Number(!isEmpty(cell)), 0);
 
 const isMarked = ({ cells }: CsvRecord): boolean => /^\s*#|:\s*$/.test(cells[0]);
 
 /** The columns in which these rows have figures, and no words. */
 export function figureColumns(rows: readonly CsvRecord[]): number[] {
   return [...(rows[0]?.cells.keys() ?? [])].filter(
-    (i) => rows.every(({ cells }) => isFigure(cells[i]) || isEmpty(cells[i])) && rows.some(({ cells }) => isFigure(cells[i])),
+    (i) =>
+      rows.every(({ cells }) => isFigure(cells[i]) || isEmpty(cells[i])) &&
+      rows.some(({ cells }) => isFigure(cells[i])),
   );
 }
 
@@ -36,12 +39,15 @@ class Candidate {
   get figures(): number[] {
     if (this.#figures) return this.#figures;
     const columns = figureColumns(this.below);
-    const named = columns.every((i) => !isEmpty(this.cells[i]) && !isFigure(this.cells[i]) && !isNullWord(this.cells[i]));
+    const named = columns.every(
+      (i) => !isEmpty(this.cells[i]) && !isFigure(this.cells[i]) && !isNullWord(this.cells[i]),
+    );
     return (this.#figures = named ? columns : []);
   }
 
   get headsRows(): boolean {
-    const fits = ({ cells }: CsvRecord): boolean => cells.length === this.cells.length || (cells.length === this.cells.length + 1 && isEmpty(cells.at(-1)));
+    const fits = ({ cells }: CsvRecord): boolean =>
+      cells.length === this.cells.length || (cells.length === this.cells.length + 1 && isEmpty(cells.at(-1)));
     if (this.width < 2 || isFigure(this.cells[0])) return false;
     if (!this.below.slice(0, 3).every(fits) && this.below.filter(fits).length < 0.75 * this.below.length) return false;
     return findRepeat(this.cells.filter((cell) => !isEmpty(cell))) === undefined || this.figures.length > 0;
@@ -59,7 +65,13 @@ class Candidate {
   disagreement(row: CsvRecord): number {
     const wordy = row.cells.some((cell) => (cell.match(/[^\s#]+/g)?.length ?? 0) > 2);
     const gap = this.afterBlank ? Math.min(this.above.length, 2) : 0;
-    return Number(this.#isProse(row)) + Number(wordy) + Number(row.cells.some(isFigure)) + gap + Math.min(this.figures.length, 2);
+    return (
+      Number(this.#isProse(row)) +
+      Number(wordy) +
+      Number(row.cells.some(isFigure)) +
+      gap +
+      Math.min(this.figures.length, 2)
+    );
   }
 
   #isProse(row: CsvRecord): boolean {
@@ -77,9 +89,12 @@ class Candidate {
   /** Titles: one or two cells, where the table has more. */
   followsTitles(delimiter: string): boolean {
     const { above, below, cells, width, isNote } = this;
-    if (!above.every((row) => (filled(row) < width && filled(row) <= 2 && !isEmpty(row.cells[0])) || isNote(row))) return false;
-    if (this.afterBlank) return !cells.slice(1).some(isFigure) || (below.length > 0 && above.every((row) => filled(row) === 1));
-    if (below.length === 0 || cells.some(isFigure) || !above.every((row) => filled(row) === 1 || isNote(row))) return false;
+    if (!above.every((row) => (filled(row) < width && filled(row) <= 2 && !isEmpty(row.cells[0])) || isNote(row)))
+      return false;
+    if (this.afterBlank)
+      return !cells.slice(1).some(isFigure) || (below.length > 0 && above.every((row) => filled(row) === 1));
+    if (below.length === 0 || cells.some(isFigure) || !above.every((row) => filled(row) === 1 || isNote(row)))
+      return false;
     return (
       above.some((row) => isNote(row) || row.cells[0].trim().split(/\s+/).length > 2) ||
       below[0].cells.some(isFigure) ||
@@ -97,7 +112,10 @@ class Candidate {
     const { above, below, cells } = this;
     if (above.every((row) => row.cells.length < cells.length)) return this.standsOut;
     if (!this.afterBlank || !this.standsOut) return false;
-    return !above.some((row) => this.matches(row) || row.cells.length === cells.length) || (above.length > 1 && below.length > 1 && this.figures.length > 1);
+    return (
+      !above.some((row) => this.matches(row) || row.cells.length === cells.length) ||
+      (above.length > 1 && below.length > 1 && this.figures.length > 1)
+    );
   }
 }
 

@@ -26,7 +26,10 @@ export function csvReason(problem: CsvProblem, cells = 0, columns = 0): string {
 
 function advice(problem: CsvProblem, row: BadRow | undefined): string[] {
   const unquoted = "if no cell of the file is quoted, set the option quote to 'none'";
-  const escaped = row && /\\["',;|\t]/.test(row.text) ? ["if a backslash escapes what follows it, set the option escape to 'backslash'"] : [];
+  const escaped =
+    row && /\\["',;|\t]/.test(row.text)
+      ? ["if a backslash escapes what follows it, set the option escape to 'backslash'"]
+      : [];
   const footer = row?.place === 'last' ? ['if it is a footer, count its lines in the option skipFooter'] : [];
   switch (problem) {
     case CsvProblem.OpenQuote:
@@ -36,8 +39,13 @@ function advice(problem: CsvProblem, row: BadRow | undefined): string[] {
     case CsvProblem.CellTooLarge:
       return ['a quote may have been left open'];
     case CsvProblem.TooManyCells: {
-      const start = 'if the columns are wrong, set the option delimiter, or count the lines above the header in the option skipLines';
-      return ['put quotes around a cell that holds the delimiter', ...escaped, ...(row?.place === 'first' ? [start] : footer)];
+      const start =
+        'if the columns are wrong, set the option delimiter, or count the lines above the header in the option skipLines';
+      return [
+        'put quotes around a cell that holds the delimiter',
+        ...escaped,
+        ...(row?.place === 'first' ? [start] : footer),
+      ];
     }
     case CsvProblem.CutOff:
       return footer;
@@ -49,7 +57,11 @@ function advice(problem: CsvProblem, row: BadRow | undefined): string[] {
 /** Without `row`, the problem lies in the header. */
 export function csvError(problem: CsvProblem, file: string, line: number, row?: BadRow): InputError {
   const aside = row && problem !== CsvProblem.CutOff ? ['the option rejects sets such rows aside'] : [];
-  return new InputError([csvReason(problem, row?.cells, row?.columns), ...advice(problem, row), ...aside].join('; '), file, line);
+  return new InputError(
+    [csvReason(problem, row?.cells, row?.columns), ...advice(problem, row), ...aside].join('; '),
+    file,
+    line,
+  );
 }
 
 export function csvNotice(remark: CsvRemark, { count: n, firstLine }: CsvTally): string {

@@ -74,7 +74,7 @@ export async function* readCsv(
   const { mostRows = Infinity, schemaOnly } = reading;
   let [batches, rows] = [0, 0];
   let slabs: (Slab | undefined)[] = [];
-  for (let done = false, size = Math.ceil(mostBytes / 8); !done; ) {
+  for (let done = false, size = Math.ceil(mostBytes / 8); !done;) {
     const filled = schemaOnly ? Buffer.alloc(0) : (await window.fill(size)).subarray(0, size);
     const final = (window.ended && window.bytes.length <= size) || schemaOnly;
     const all = final ? withoutEndMark(filled) : filled;
@@ -93,8 +93,17 @@ export async function* readCsv(
     const refuse = ({ problem, cells, begin, end, line: at }: CsvBadRow): void => {
       const columns = header.names.length;
       if (reading.reject)
-        return reading.reject({ line: line + at, reason: csvReason(problem, cells, columns), text: rowText(bytes.subarray(begin, end)) });
-      const place = rows + numRows < 20 && end < bytes.length ? 'first' : final && end >= withoutEmptyTail(bytes).length ? 'last' : undefined;
+        return reading.reject({
+          line: line + at,
+          reason: csvReason(problem, cells, columns),
+          text: rowText(bytes.subarray(begin, end)),
+        });
+      const place =
+        rows + numRows < 20 && end < bytes.length
+          ? 'first'
+          : final && end >= withoutEmptyTail(bytes).length
+            ? 'last'
+            : undefined;
       const text = bytes.toString('latin1', begin, Math.min(end + 1, begin + 4096));
       if (rows + numRows < mostRows) throw csvError(problem, reading.name, line + at, { cells, columns, text, place });
     };
@@ -111,7 +120,11 @@ export async function* readCsv(
     window.line += scan.lines;
     if (numRows > 0 || scan.badRows.length > 0 || (done && batches === 0)) {
       batches++;
-      const columns = scan.columns.map((buffers, i) => buffers.values ? plain(fits[i] ? dtypes[i] : STRING, numRows, buffers as NewBuffers) : (slabs[i] as Slab).take(numRows, buffers));
+      const columns = scan.columns.map((buffers, i) =>
+        buffers.values
+          ? plain(fits[i] ? dtypes[i] : STRING, numRows, buffers as NewBuffers)
+          : (slabs[i] as Slab).take(numRows, buffers),
+      );
       yield {
         frame: wholeSize > 0 ? { names, columns, numRows } : handOver({ names, columns, numRows }),
         lineOf: (row) => line + rowLines[row],
@@ -119,7 +132,8 @@ export async function* readCsv(
         fits,
         delimiter,
       };
-      if (batches === 1 && !done) slabs = columns.map((data, i) => Slab.after(data, likely(names[i]) ?? STRING, scan.consumed, wholeSize));
+      if (batches === 1 && !done)
+        slabs = columns.map((data, i) => Slab.after(data, likely(names[i]) ?? STRING, scan.consumed, wholeSize));
     }
     if (scan.consumed > 0) {
       // A little under the cap, which would waste the work of all threads but the one that meets it.

@@ -32,14 +32,18 @@ export class Slab {
       this.#offsets = addon.allocateRoom(Storage.Int32, rows + 1) as Int32Array;
       this.#offsets.set(offsets as Int32Array);
     } else {
-      this.#values = addon.allocateRoom(dtype === DATE ? Storage.Int32 : dtype === FLOAT64 ? Storage.Float64 : Storage.Int64, rows);
+      this.#values = addon.allocateRoom(
+        dtype === DATE ? Storage.Int32 : dtype === FLOAT64 ? Storage.Float64 : Storage.Int64,
+        rows,
+      );
     }
     slabs.set(this.#values.buffer, this);
   }
 
   /** `first` is a column of the first batch, which took `scanned` of the text's `size` bytes. */
   static after(first: Data, dtype: DType, scanned: number, size: number): Slab | undefined {
-    if (size < LEAST_BYTES || size > MOST_BYTES || first.length < 1000 || first.dtype !== STRING || dtype === UINT64) return undefined;
+    if (size < LEAST_BYTES || size > MOST_BYTES || first.length < 1000 || first.dtype !== STRING || dtype === UINT64)
+      return undefined;
     return new Slab(dtype, first, (MARGIN * size) / scanned);
   }
 
@@ -62,15 +66,19 @@ export class Slab {
   /** The batches of a column as one, if all but the first are still as the scanner left them in a slab. */
   static join(parts: readonly Data[]): Data | undefined {
     const [first, ...rest] = parts;
-    const slabOf = (data: Data | undefined): Slab | undefined => (data?.buffers && !data.categories ? slabs.get(data.buffers.values.buffer) : undefined);
+    const slabOf = (data: Data | undefined): Slab | undefined =>
+      data?.buffers && !data.categories ? slabs.get(data.buffers.values.buffer) : undefined;
     const slab = slabOf(rest[0]);
-    if (!slab || first.length !== slab.#lead || first.categories || parts.some(({ dtype }) => dtype !== slab.dtype)) return undefined;
+    if (!slab || first.length !== slab.#lead || first.categories || parts.some(({ dtype }) => dtype !== slab.dtype))
+      return undefined;
     const rows = parts.reduce((total, { length }) => total + length, 0);
     const { values } = buffersOf(first);
     if (rows !== slab.#rows || rest.some((part) => slabOf(part) !== slab)) return undefined;
     if (slab.#offsets && slab.#offsets[slab.#lead] !== values.length) return undefined;
     // A guess that was far too large would be kept alive with the column.
-    const used = slab.#offsets ? Math.min(slab.#offsets[rows] / slab.#values.length, rows / slab.#offsets.length) : rows / slab.#values.length;
+    const used = slab.#offsets
+      ? Math.min(slab.#offsets[rows] / slab.#values.length, rows / slab.#offsets.length)
+      : rows / slab.#values.length;
     if (used < 0.6) return undefined;
     (slab.#values as Uint8Array).set(values as Uint8Array);
     const bits = parts.some((part) => buffersOf(part).validity)

@@ -55,7 +55,8 @@ HASHFRAME_NOINLINE inline size_t sizeOfEscaped(Span text, const CsvDialect& dial
 }
 
 // Never writes past `end`.
-HASHFRAME_NOINLINE inline uint8_t* copyEscaped(uint8_t* to, const uint8_t* end, Span text, const CsvDialect& dialect, CsvCell cell) {
+HASHFRAME_NOINLINE inline uint8_t* copyEscaped(uint8_t* to, const uint8_t* end, Span text, const CsvDialect& dialect,
+                                               CsvCell cell) {
   unescape(text, dialect, cell, [&](uint8_t byte) {
     if (to < end) *to++ = byte;
   });

@@ -46,7 +46,8 @@ HASHFRAME_NOINLINE void measure(Span text, const CsvDialect& dialect, Cells cell
   share.anyMissing |= missing;
 }
 
-HASHFRAME_NOINLINE void copyText(Span text, const CsvDialect& dialect, Cells cells, const NewColumn& column, size_t firstRow, Share& share) {
+HASHFRAME_NOINLINE void copyText(Span text, const CsvDialect& dialect, Cells cells, const NewColumn& column,
+                                 size_t firstRow, Share& share) {
   auto* base = column.values.as<uint8_t>();
   uint8_t* to = base + share.start + share.used;
   const uint8_t* end = base + share.start + share.bytes;
@@ -54,7 +55,8 @@ HASHFRAME_NOINLINE void copyText(Span text, const CsvDialect& dialect, Cells cel
   const CellCopier copier(text);
   for (size_t row = 0; row < cells.count; row++) {
     const CsvCell cell = cells[row];
-    to = cell.isEscaped() ? copyEscaped(to, end, text, dialect, cell) : copier.append(to, end, {text.data + cell.begin, cell.size()});
+    to = cell.isEscaped() ? copyEscaped(to, end, text, dialect, cell)
+                          : copier.append(to, end, {text.data + cell.begin, cell.size()});
     offsets[row] = static_cast<int32_t>(to - base);
   }
   share.used = static_cast<size_t>(to - base) - share.start;
@@ -95,8 +97,10 @@ class Filler {
       if (plan.roles[role] != CsvRole::Keep) continue;
       const size_t at = targets_.size();
       const bool typed = at < plan.types.size() && withQuickReader(plan.types[at], [](auto) {});
-      const bool roomy = at < plan.rooms.size() && at < plan.types.size() && (typed || plan.types[at].storage == Storage::String);
-      targets_.push_back({role, typed ? plan.types[at] : Type{Storage::String}, roomy ? plan.rooms[at] : CsvRoom{}, {}});
+      const bool roomy =
+          at < plan.rooms.size() && at < plan.types.size() && (typed || plan.types[at].storage == Storage::String);
+      targets_.push_back(
+          {role, typed ? plan.types[at] : Type{Storage::String}, roomy ? plan.rooms[at] : CsvRoom{}, {}});
     }
     shares_.assign(pieces.size(), std::vector<Share>(targets_.size()));
   }
@@ -134,8 +138,9 @@ class Filler {
     size_t bytes = 0;
     for (const std::vector<Share>& shares : shares_) bytes += shares[t].bytes;
     size_t start = room.offsets.count > 0 ? static_cast<uint32_t>(room.offsets.as<int32_t>()[0]) : 0;
-    target.inRoom = target.isText() ? rows < room.offsets.count && start + bytes <= std::min<size_t>(room.values.count, INT32_MAX)
-                                    : rows > 0 && rows <= room.values.count;
+    target.inRoom = target.isText()
+                        ? rows < room.offsets.count && start + bytes <= std::min<size_t>(room.values.count, INT32_MAX)
+                        : rows > 0 && rows <= room.values.count;
     if (target.inRoom) {
       target.column = {room.values, room.offsets, {}};
     } else {

@@ -40,7 +40,7 @@ struct CsvPlan {
   std::vector<CsvRole> roles;
   // For each kept role. A column whose cells would not all be inferred as its type comes as text.
   std::vector<Type> types;
-  std::vector<CsvRoom> rooms;  // a column that fits into its room comes without values and offsets
+  std::vector<CsvRoom> rooms;       // a column that fits into its room comes without values and offsets
   std::vector<std::string> header;  // to know it by when it comes again; empty if there is none
   bool rejects = false;             // a bad row is listed, and does not end the scan
   size_t mostRows = kMaxRows;       // at least one for each thread is read

@@ -71,7 +71,8 @@ bool OddRows::doubtQuotes(CsvRow& row, CsvCell* cells, size_t line) {
 // An export without a last line end runs into the mark and header of the one that was put after it.
 // False if that cannot be told yet.
 bool OddRows::endAtMark(CsvRow& row, CsvCell* cells) const {
-  if (plan_.header.empty() || (row.problem != CsvProblem::TextAfterQuote && !(row.whole && row.count > needed_))) return true;
+  if (plan_.header.empty() || (row.problem != CsvProblem::TextAfterQuote && !(row.whole && row.count > needed_)))
+    return true;
   const std::optional<CsvLine> line = row.whole ? CsvLine{row.end, row.end} : lineAt(text_, row.end, final_);
   if (!line) return false;
   const size_t mark = text_.text().substr(0, line->end).find(kByteOrderMark, row.begin + 1);
@@ -99,7 +100,8 @@ bool OddRows::isHeader(const CsvRow& row, const CsvCell* cells) const {
   const std::vector<std::string>& header = plan_.header;
   if (header.empty() || row.spill || std::min(row.count, width_) < header.size()) return false;
   for (size_t i = 0; i < header.size(); i++) {
-    if (unescapedSize(text_, dialect_, cells[i]) != header[i].size() || cellText(text_, dialect_, cells[i]) != header[i])
+    if (unescapedSize(text_, dialect_, cells[i]) != header[i].size() ||
+        cellText(text_, dialect_, cells[i]) != header[i])
       return false;
   }
   return true;

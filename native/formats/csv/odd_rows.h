@@ -29,7 +29,8 @@ CsvRow readRow(Tokenizer& tokens, CsvCell* cells, size_t width, size_t needed) {
     if (count < width) cells[count] = cell;
     if (count++ >= needed) spill = spill || cell.size() > 0;
   });
-  return {begin, tokens.position(), tokens.lines() - lines, count, spill, whole, tokens.endedByLine(), tokens.problem()};
+  return {begin, tokens.position(),    tokens.lines() - lines, count, spill,
+          whole, tokens.endedByLine(), tokens.problem()};
 }
 
 enum class Verdict : uint8_t { Keep, Drop, Stop };

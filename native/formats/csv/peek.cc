@@ -45,7 +45,8 @@ std::vector<CsvRecord> peekCsv(Span text, const CsvDialect& dialect, bool final,
       if (tokens.problem() == CsvProblem::None) break;
       CsvTokenizer<Scalar, true> literal(text, record.begin, dialect, final, false);
       if (!readRecord(literal, text, dialect, maxCells, record)) {
-        if (record.problem == CsvProblem::CellTooLarge) report.badRows.push_back({record.problem, record.line, 0, 0, 0});
+        if (record.problem == CsvProblem::CellTooLarge)
+          report.badRows.push_back({record.problem, record.line, 0, 0, 0});
         break;
       }
     }

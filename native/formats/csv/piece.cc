@@ -13,7 +13,8 @@ constexpr size_t kBadRowCells = 64;
 HASHFRAME_NOINLINE size_t makeRoom(const Settings& settings, CsvPiece& piece, size_t rows, size_t width, size_t at) {
   // The first rows tell how many to expect.
   const size_t expected = rows == 0 ? 64 : rows + rows * (piece.end - at) / (at - piece.begin) * 9 / 8;
-  piece.cells.reserve(settings, std::clamp(expected, rows + 1, std::max(piece.mostRows, rows + 1)) * width, rows * width);
+  piece.cells.reserve(settings, std::clamp(expected, rows + 1, std::max(piece.mostRows, rows + 1)) * width,
+                      rows * width);
   piece.rowLines.reserve(settings, piece.cells.size() / width, rows);
   return std::min(piece.cells.size() / width, piece.mostRows);
 }
@@ -120,9 +121,11 @@ void tokenize(const Settings& settings, Span text, const CsvPlan& plan, bool fin
 void scanPiece(const Settings& settings, Span text, const CsvPlan& plan, bool final, CsvPiece& piece) {
   const Span own{text.data, piece.end};
   if (isRare(plan.dialect)) {
-    dispatch(settings.simd, [&](auto simd) { tokenize<CsvTokenizer<decltype(simd), true>>(settings, own, plan, final, piece); });
+    dispatch(settings.simd,
+             [&](auto simd) { tokenize<CsvTokenizer<decltype(simd), true>>(settings, own, plan, final, piece); });
   } else {
-    dispatch(settings.simd, [&](auto simd) { tokenize<CsvTokenizer<decltype(simd), false>>(settings, own, plan, final, piece); });
+    dispatch(settings.simd,
+             [&](auto simd) { tokenize<CsvTokenizer<decltype(simd), false>>(settings, own, plan, final, piece); });
   }
 }
 

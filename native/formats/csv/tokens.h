@@ -85,7 +85,9 @@ class CsvTokenizer {
     mask_ &= ~uint64_t{0} << (at - block_);
   }
 
-  bool has(size_t at, std::string_view bytes) const { return Span{data_, size_}.text().substr(at, bytes.size()) == bytes; }
+  bool has(size_t at, std::string_view bytes) const {
+    return Span{data_, size_}.text().substr(at, bytes.size()) == bytes;
+  }
 
   // Passes over an escape, part of a delimiter, or the bare carriage return that MySQL leaves in a cell.
   bool isFalseAlarm(size_t at) {
@@ -142,7 +144,8 @@ class CsvTokenizer {
     cell = {static_cast<uint32_t>(begin), static_cast<uint32_t>(end - begin)};
     if constexpr (Rare) {
       if (dialect_.excelText && quote_ < 0) unwrap(cell, "=\"", "\"");
-      if (escaped_) cell.sizeAndMarks = end - begin == 2 && has(begin, "\\N") ? 0 : cell.sizeAndMarks | CsvCell::kEscaped;
+      if (escaped_)
+        cell.sizeAndMarks = end - begin == 2 && has(begin, "\\N") ? 0 : cell.sizeAndMarks | CsvCell::kEscaped;
       if (begin == end && dialect_.emptyIsText) cell.sizeAndMarks = CsvCell::kQuoted;
     }
     return true;

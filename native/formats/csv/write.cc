@@ -45,7 +45,8 @@ class CsvCells final : public CellFormat {
     const bool special = anySpecial(cells, rows.count);
     // Quotes tell the empty string from a missing cell, and keep a reader from taking spaces for a blank
     // or U+FEFF for a byte-order mark.
-    const auto needsQuotes = [=, guard = guard_, delimiter = delimiter_, &whole = whole_, level = settings().simd](size_t i) {
+    const auto needsQuotes = [=, guard = guard_, delimiter = delimiter_, &whole = whole_,
+                              level = settings().simd](size_t i) {
       const Span cell = cells[i];
       if (cell.size == 0) return missing == nullptr || missing[i] == 0;
       if (cell.data[0] == ' ' || (cell.data[0] == 0xEF && cell.text().substr(0, 3) == kByteOrderMark)) return true;
@@ -88,7 +89,8 @@ class CsvCells final : public CellFormat {
 
 }  // namespace
 
-std::vector<Block> writeCsv(const Context& context, const Columns& columns, const std::string& delimiter, bool guardFormulas) {
+std::vector<Block> writeCsv(const Context& context, const Columns& columns, const std::string& delimiter,
+                            bool guardFormulas) {
   require(!delimiter.empty(), "the delimiter cannot be empty");
   std::vector<std::string> joints(columns.size() + 1, delimiter);
   joints.front() = "";
