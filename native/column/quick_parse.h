@@ -53,6 +53,7 @@ inline uint32_t quickFloat(Span cell, const uint8_t* limit, uint64_t& word) {
                                        10000000000, 100000000000, 1000000000000, 10000000000000, 100000000000000};
   const auto sign = static_cast<size_t>(cell.data[0] == '-');
   const size_t decimals = cell.size - point - 1;
+  if (decimals >= std::size(kTens)) return 0;
   uint64_t whole = 0;
   uint64_t fraction = 0;
   if (!quickDigits(cell.data + sign, point - sign, limit, whole) ||
