@@ -2,6 +2,7 @@
 const { Column, Table, diffFiles, fingerprint, hashRows, joinFiles, readTable, writeTable } = require('hashframe');
 const { captured, scratchFolder } = require('../support/files.cjs');
 const { positions } = require('../support/model.cjs');
+const { byDuckDb } = require('../support/parquet-files.cjs');
 
 const folder = scratchFolder();
 
@@ -154,6 +155,24 @@ test.each([
       },
     );
   }
+});
+
+test.each([
+  ['jsonl', undefined],
+  ['jsonl', 50_000],
+  ['csv', 50_000],
+])('nested Parquet equals its %s copy but for the cells that changed, with a limit of %s', async (format, memoryLimit) => {
+  const query = `select i as id, {'at': [timestamp '2024-01-01' + to_seconds(i)], 'd': (i / 4)::decimal(9,2)} as v from range(3000) t(i)`;
+  const [typed, copy] = [await byDuckDb(folder.path('a.parquet'), query), folder.path(`b.${format}`)];
+  await writeTable(await readTable(typed), copy);
+  const diff = (...files) => resultOf((out) => diffFiles(...files, out, { key: 'id', memoryLimit, write }));
+  const same = await diff(typed, copy);
+  expect([same.numRows, same.column('v').type]).toEqual([0, (await readTable(typed)).column('v').type]);
+  expect((await joinFiles(typed, copy, folder.path('out.csv'), { on: 'v', memoryLimit })).rows).toBe(3000);
+
+  folder.write(`b.${format}`, folder.read(`b.${format}`) + (format === 'csv' ? '3000,"[1,""odd""]"\n' : '{"id":3000,"v":[1,"odd"]}\n'));
+  expect((await diff(typed, copy)).toRecords()).toEqual([{ id: 3000, v: [1, 'odd'], _change: 'added' }]);
+  expect((await diff(copy, typed)).toRecords()).toEqual([{ id: 3000, v: [1, 'odd'], _change: 'removed' }]);
 });
 
 test('conditions of mixed kinds each meet the column in their own way', async () => {
