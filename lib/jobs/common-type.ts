@@ -10,6 +10,7 @@ import { fromValues } from '../column/from-values';
 import { jsonTextOf } from '../column/json-text';
 import { decode, missingLike, slice } from '../column/take';
 import { sharedTraits } from '../column/traits';
+import { printedCells } from '../formats/cell-text';
 import type { Side } from './side';
 
 const isJson = (data: Data): boolean => data.nested?.shape === Shape.Json;
@@ -61,7 +62,7 @@ function knownType(a: Data, b: Data): Data | undefined {
 export function fitTo(data: Data, type: Data): Data {
   if (type.cells) return data;
   if (isNull(data) && !isNull(type)) return missingLike(type, data.length);
-  if (isJson(type)) return isJson(data) ? data : fromJsonText(jsonTextOf(data));
+  if (isJson(type)) return isJson(data) ? data : fromJsonText(data.cells ? printedCells(data) : jsonTextOf(data));
   if (type.nested) {
     if (!data.nested) return isAllMissing(data) ? missingLike(type, data.length) : data;
     const { children } = type.nested;

@@ -20,9 +20,9 @@ import {
 } from '../column/dtype';
 import { columnsOf } from '../column/frame';
 import { fromValues } from '../column/from-values';
-import { jsonTextOf } from '../column/json-text';
 import { decode, take } from '../column/take';
 import { toValues } from '../column/to-values';
+import { printedCells } from '../formats/cell-text';
 import type { ReadSettings } from '../formats/options';
 import { DATES, NUMBERS } from '../formats/spelling';
 import { flagMatches } from '../ops/isin';
@@ -54,7 +54,7 @@ function candidatesFor(dtype: DType): DType[] {
 }
 
 function textOf(data: Data): Data {
-  return data.dtype === ANY ? jsonTextOf(data, true) : data.dtype === STRING ? decode(data) : cast(data, STRING);
+  return data.dtype === ANY ? printedCells(data, true) : data.dtype === STRING ? decode(data) : cast(data, STRING);
 }
 
 function failures(text: Data, dtype: DType): number {
