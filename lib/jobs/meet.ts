@@ -30,7 +30,9 @@ const infers = (side: Side): boolean => isCsv(side) && side.input.options.infer 
 
 /** Whether reading the column as `model` would change it. */
 export function canBeReadAs(side: Side, own: Data, model: Data): boolean {
-  if (own.dtype === STRING) return model.dtype !== STRING;
+  // Among cells of mixed kinds text has its own place. Only CSV cannot tell it from the others.
+  const mixed = model.dtype === ANY && (!model.nested || model.nested.shape === Shape.Json);
+  if (own.dtype === STRING) return model.dtype !== STRING && (!mixed || isCsv(side));
   if (!isJson(side) && !infers(side)) return false;
   if (goesByDigits(model.dtype)) return own.dtype !== model.dtype && (own.dtype.kind === 'number' || own.dtype === ANY);
   return own.nested?.shape === Shape.Json && model.nested !== undefined && model.nested.shape !== Shape.Json;
@@ -83,8 +85,7 @@ function yields(side: Side, own: Data, other: Side, model: Data): boolean {
     return (misread && !isCsv(other)) || canBeReadAs(side, own, model);
   }
   // Text means text in a format that has the other's type too.
-  const alike = side.input.format === other.input.format || (isJson(side) && isJson(other) && model.dtype === ANY);
-  return model.dtype !== STRING && (isCsv(side) || !alike);
+  return canBeReadAs(side, own, model) && (isCsv(side) || side.input.format !== other.input.format);
 }
 
 export async function meet(sides: readonly [Side, Side], meetings: readonly Meeting[]): Promise<void> {

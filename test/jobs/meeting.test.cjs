@@ -181,8 +181,10 @@ test('conditions of mixed kinds each meet the column in their own way', async ()
   expect(kept('a.csv', [{ zip: 98101 }, { zip: '00501' }]).stdout).toBe('zip,n\n98101,1\n00501,2\n');
   expect(kept('a.csv', [{ zip: 98101 }, { zip: null }, { zip: true }]).stdout).toBe('zip,n\n98101,1\n,4\n');
   expect(kept('a.csv', [{ zip: ['98101'] }])).toMatchObject({ status: 2, stderr: expect.stringContaining("'zip'") });
-  await writeTable(
-    { n: Int8Array.of(1, 2, 3), none: Column.from([null, null, null], 'int') },
+  folder.write('a.jsonl', '{"m":1,"n":1}\n{"m":"1","n":2}\n{"m":[1],"n":3}\n');
+  expect(kept('a.jsonl', [{ m: '1' }]).stdout).toBe('m,n\n1,2\n');
+  expect(kept('a.jsonl', [{ m: 1 }, { m: [1] }]).stdout).toBe('m,n\n1,1\n[1],3\n');
+  await writeTable({ n: Int8Array.of(1, 2, 3), none: Column.from([null, null, null], 'int') },
     folder.path('a.parquet'),
   );
   expect(kept('a.parquet', [{ n: 1 }, { n: '3' }, { n: 300 }, { none: 'x' }]).stdout).toBe('n,none\n1,\n3,\n');
