@@ -55,6 +55,10 @@ async function glueAgain(opener: Opener, { parts, format }: Run): Promise<Buffer
   return glue(pieces);
 }
 
+/** Parquet reads some columns differently once they are declared. */
+const typesIn = ({ names }: Layout, { types }: ReadSettings): ReadSettings['types'] =>
+  types && new Map([...types].filter(([name]) => names.includes(name)));
+
 /** Opens the run's text, or each of its files in turn, and closes it when `read` is done with it. */
 export async function* readRun<T>(
   opener: Opener,
@@ -64,7 +68,8 @@ export async function* readRun<T>(
 ): AsyncGenerator<T> {
   const { parts, format, glued, mostRows, layout } = run;
   const surveyed = opener.typing(layout.family, '', given).needsEveryRow;
-  const opening = { evidence: opener.evidence[layout.family], surveyed, mostRows, ...given };
+  const options = { types: layout.family === 'typed' ? typesIn(layout, opener.options) : undefined, ...given.options };
+  const opening = { evidence: opener.evidence[layout.family], surveyed, mostRows, ...given, options };
   for (const { file } of glued ? parts.slice(0, 1) : parts) {
     const input = await (glued
       ? opener.openSource(bytesSource(glued.text ?? (await glueAgain(opener, run)), gluedName(parts)), {
