@@ -2,21 +2,27 @@
 import { alignsRight, cellTexts, clip, escapeControls, pad, widthOf } from '../column/display';
 import { type Frame, sliceRows } from '../column/frame';
 import type { Encoder } from '../formats/batch';
+import { count } from '../messages';
 
 /** Widths are settled for this many rows at a time. */
 const PAGE_ROWS = 1000;
 const GAP = '  ';
-/** No column is cut to less, even if the line then wraps. */
-const LEAST_WIDTH = 12;
+/** Rather than cut text to less, columns are left out. */
+const LEAST_WIDTH = 16;
 /** A longer cell would push every other row's neighbours out of sight. */
 const MOST_WIDTH = 500;
 
-/** Narrows the widest columns until they fit the line. */
-function fitted(widths: readonly number[], lineWidth: number): number[] {
-  const total = (most: number): number => widths.reduce((sum, width) => sum + Math.min(width, most) + GAP.length, 0);
-  let most = MOST_WIDTH;
-  while (most > LEAST_WIDTH && total(most) - GAP.length > lineWidth) most--;
-  return widths.map((width) => Math.min(width, most));
+/** The widths of the first columns, as many as fit the line. Half a number would mislead, so `whole` ones are never cut. */
+function fitted(needed: readonly number[], whole: readonly boolean[], lineWidth: number): number[] {
+  const cut = (most: number): number[] => needed.map((width, c) => (whole[c] ? width : Math.min(width, most)));
+  const fitting = (widths: readonly number[]): number => {
+    let used = -GAP.length;
+    return Math.max(1, widths.filter((width) => (used += width + GAP.length) <= lineWidth).length);
+  };
+  const columns = fitting(cut(LEAST_WIDTH));
+  let most = Math.min(MOST_WIDTH, lineWidth);
+  while (most > LEAST_WIDTH && fitting(cut(most)) < columns) most--;
+  return cut(most).slice(0, columns);
 }
 
 /** Where a later page needs wider columns, the header is printed again. */
@@ -25,16 +31,17 @@ export function tableEncoder(lineWidth: number): Encoder {
   let right: boolean[] = [];
   let page: string[][] = [];
   let needed: number[] = [];
+  let leftOut: string[] = [];
   let shown: string | undefined;
 
   const flush = (): Uint8Array[] => {
     if (names.length === 0) return [];
     needed = names.map((name, c) => Math.max(needed[c] ?? 1, widthOf(name), ...page[c].map(widthOf)));
-    // Half a number would mislead, so those are never cut.
-    const widths = fitted(needed, lineWidth).map((width, c) => (right[c] ? needed[c] : width));
+    const widths = fitted(needed, right, lineWidth);
+    leftOut = names.slice(widths.length);
     const line = (cells: readonly string[]): string =>
-      `${cells
-        .map((cell, c) => pad(clip(cell, widths[c]), c === cells.length - 1 && !right[c] ? 0 : widths[c], right[c]))
+      `${widths
+        .map((width, c) => pad(clip(cells[c], width), c === widths.length - 1 && !right[c] ? 0 : width, right[c]))
         .join(GAP)}\n`;
     const header = line(names) + line(widths.map((width) => '─'.repeat(width)));
     const start = header === shown ? '' : shown === undefined ? header : `\n${header}`;
@@ -58,6 +65,11 @@ export function tableEncoder(lineWidth: number): Encoder {
       }
       return chunks;
     },
-    finish: flush,
+    finish() {
+      const chunks = flush();
+      if (leftOut.length === 0) return chunks;
+      const note = `… and ${count(leftOut.length, 'more column')}, which a pipe shows: ${leftOut.join(', ')}`;
+      return [...chunks, Buffer.from(`${clip(note, 2 * lineWidth)}\n`)];
+    },
   };
 }

@@ -97,6 +97,12 @@ test.each([
     expect([folder.read('log'), out('convert', 'a.csv', '-o', '/dev/stdout')]).toEqual(['a\nid\n1\nz\n', 'id\n1\n']);
   });
 
+  test('on a terminal, head gives a table that fits', () => {
+    folder.write('a.csv', `id,text,more\n1,${'x'.repeat(50)},${'y'.repeat(50)}\n`);
+    const { stdout } = shell(`script -qec "stty cols 30; '${process.execPath}' '${MAIN}' head a.csv" /dev/null`);
+    expect(stdout.split('\r\n').slice(2)).toEqual([`1   ${'x'.repeat(25)}…`, '… and 1 more column, which a pipe shows: more', '']);
+  });
+
   test('hundreds of files and pipes need only a few descriptors', () => {
     for (let i = 0; i < 200; i++) folder.write(`${i}.csv`, `id,c${i % 2}\n${i},x\n`);
     expect(shell('ulimit -n 40; hashframe convert . <(echo id; echo 7) --columns id | wc -l').stdout.trim()).toBe('202');
