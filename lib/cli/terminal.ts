@@ -23,6 +23,7 @@ const toFlag = (option: string): string => `--${option.replace(/[A-Z]/g, (letter
 export function tell(message: string): void {
   clearBar();
   const text = message
+    .replace('turn off the option header', 'add --no-header')
     .replace(/\bthe options (\w+) and (\w+)/g, (_, a: string, b: string) => `${toFlag(a)} and ${toFlag(b)}`)
     .replace(/\bthe option (?!or\b)(\w+)/g, (_, option: string) => toFlag(option));
   process.stderr.write(`hashframe: ${escapeControls(text)}\n`);

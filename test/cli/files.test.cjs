@@ -65,7 +65,7 @@ test.each([
 });
 
 test.each([
-  [['hash', 'bad.csv'], 1, /^hashframe: bad\.csv, line 3: the row has 3 cells.*--delimiter and --skip-lines\n$/],
+  [['hash', 'bad.csv'], 1, /^hashframe: bad\.csv, line 3: the row has 3 cells.*--skip-footer; --rejects .*\n$/],
   [['hash', 'ok.csv', '--types', 'day=date'], 1, /line 2.*--date-order/],
   [['hash', 'book.xlsx'], 1, /zip archive is damaged/],
   [['hash', 'ok.csv', '--columns', 'dya'], 2, /did you mean 'day'/],

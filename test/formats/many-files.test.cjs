@@ -155,6 +155,17 @@ describe('columns', () => {
     await expect(read('d', { infer })).rejects.toThrow(/a\.csv, line 2.*'many'.*(b\.jsonl|c\.parquet)/);
   });
 
+  test('nested JSON is read as the type that it meets, if all its cells fit', async () => {
+    await lay({ 'd/a.jsonl': '{"x":{"on":["2025-01-02"]},"y":["a"]}\n', 'd/b.parquet': `select {"on": [date '2025-01-03']} x, [1] y` });
+    expect(await read('d')).toMatchObject({
+      types: ['x: struct<on: list<date>>', 'y: any'],
+      rows: [
+        { x: { on: [new Date('2025-01-02')] }, y: ['a'] },
+        { x: { on: [new Date('2025-01-03')] }, y: [1] },
+      ],
+    });
+  });
+
   test("pandas' index stays, with a notice", async () => {
     await lay({ 'a.parquet': 'select 1 id, 7 __index_level_0__' });
     expect(await read('a.parquet')).toMatchObject({ rows: [{ id: 1, __index_level_0__: 7 }], notices: expect.stringMatching(/pandas' index.*--columns/) });

@@ -1,8 +1,7 @@
 // The commands that only carry rows.
 import type { Command } from 'commander';
 import { type Frame, sliceRows } from '../../column/frame';
-import { writeFrames } from '../../formats/output';
-import { withInputs, writeSettings } from '../../jobs/job';
+import { withInputs, writeRows } from '../../jobs/job';
 import { count } from '../../messages';
 import { type CommonFlags, type Invocation, invoke, withCommonFlags } from '../common';
 import { list, wholeNumber } from '../values';
@@ -21,7 +20,7 @@ function copy({ sources, target, settings }: Invocation, { columns }: Flags, mos
   const limited = { ...settings, mostRows: most === 0 ? 1 : most };
   return withInputs(sources, limited, ([input]) => {
     input.options.columns = columns;
-    return writeFrames(most === 0 ? withoutRows(input.batches()) : input.batches(), target, writeSettings(settings));
+    return writeRows(most === 0 ? withoutRows(input.batches()) : input.batches(), target, settings);
   });
 }
 

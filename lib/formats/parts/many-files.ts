@@ -127,12 +127,24 @@ export class ManyFiles {
     return survey;
   }
 
+  /** Where no file can match, one must still tell the columns. Any that can be read will do. */
+  async #sample(parts: readonly Part[]): Promise<Survey> {
+    for (const part of parts) {
+      try {
+        const survey = await this.#survey([part], 1);
+        if (survey.files > 0) return survey;
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+      }
+    }
+    return this.#survey(parts, 1);
+  }
+
   async #surveyAll(): Promise<Surveyed> {
     const { options, name } = this;
     const paths = this.#paths;
     let survey = await this.#survey(this.#parts, this.context.mostRows);
-    // Where no file can match, one must still tell the columns.
-    if (survey.runs.length === 0 && this.#parts.length < this.#all.length) survey = await this.#survey(this.#all, 0);
+    if (survey.runs.length === 0 && this.#parts.length < this.#all.length) survey = await this.#sample(this.#all);
     // A file's own column need not agree with its folder, which then rules nothing out.
     if (this.#parts.length < this.#all.length && paths.keys.some((key) => survey.columns.has(key))) {
       [this.#parts, this.#size] = [this.#all, sizeOf(this.#all)];

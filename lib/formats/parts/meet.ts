@@ -1,6 +1,7 @@
 // The one type that holds a column of several files. Types are columns without rows.
 import { Shape } from '../../../typings/nested';
 import { cast, categorize, decode } from '../../column/cast';
+import { sameLayout } from '../../column/concat';
 import { type Data, isAllMissing, isCategory, mixed, nested, nullable, nulls } from '../../column/data';
 import {
   ANY,
@@ -30,6 +31,16 @@ const isLoose = ({ cells, nested }: Data): boolean =>
 
 /** Whether it has children that can each take another type. */
 const isOpen = ({ nested }: Data): boolean => nested !== undefined && nested.shape <= Shape.Struct;
+
+const isJson = ({ nested }: Data): boolean => nested?.shape === Shape.Json;
+
+/** JSON may leave out any field. The keys of a map stay required. */
+function loosened(type: Data, entries = false): Data {
+  if (!type.nested || !isOpen(type)) return nullable(type);
+  const children = type.nested.children.map((child, i) => (entries && i === 0 ? child : loosened(child, isMap(type))));
+  const whole = { ...type, nested: { ...type.nested, children } };
+  return entries ? whole : nullable(whole);
+}
 
 /** The same for columns that need no change to be laid end to end. */
 export function signature(data: Data): string {
@@ -66,6 +77,7 @@ export function meet(a: Data, b: Data, choice = 0, byPlace = false): Data | unde
   if (isNullType(a)) return nullable(b);
   if (isNullType(b)) return nullable(a);
   if (isOpen(a) && a.nested?.shape === b.nested?.shape) return meetChildren(a, b, choice, byPlace);
+  if (choice === 0 && ((isJson(a) && isOpen(b)) || (isOpen(a) && isJson(b)))) return loosened(isOpen(a) ? a : b);
   const traits = sharedTraits(a.traits, b.traits);
   if (a.dtype === ANY || b.dtype === ANY) {
     if (signature({ ...a, traits }) === signature({ ...b, traits })) return { ...a, traits };
@@ -111,6 +123,7 @@ function alwaysFits(from: DType, to: DType): boolean {
 export function mayLose(type: Data, model: Data, byPlace = false): boolean {
   if (isNullType(type)) return false;
   if (!isOpen(model)) return !alwaysFits(type.dtype, model.dtype);
+  if (isJson(type)) return true;
   return (model.nested?.children ?? []).some((child, place) =>
     mayLose(childOf(type, model, place, byPlace) ?? child, child, isMap(model)),
   );
@@ -122,6 +135,11 @@ export function conform(data: Data, model: Data, byPlace = false): Data {
   if (model.cells) return data.nested ? mixed(toValues(data)) : cast(data, ANY);
   const alike = data.dtype.kind === model.dtype.kind && data.nested?.shape === model.nested?.shape;
   if (isNullType(data) || (!alike && isAllMissing(data))) return missingLike(model, length);
+  if (isJson(data) && isOpen(model)) {
+    const typed = (require('../json/read-like') as typeof import('../json/read-like')).readLike(data, model);
+    if (!sameLayout(typed, model)) throw new RangeError('a cell does not fit the type of the other files');
+    return conform(typed, model);
+  }
   const { traits } = model;
   if (data.nested && model.nested) {
     if (!isOpen(model)) return { ...data, traits };
