@@ -101,6 +101,7 @@ async function* inBlocks(chunks: AsyncIterable<Uint8Array>, copied: Sending['wri
 
 export interface Sending {
   readonly packing?: Packing;
+  readonly gzip?: boolean;
   readonly signal?: AbortSignal;
   /** Is given each chunk once nothing needs it any more. A user's stream may keep its chunks, so then it is not. */
   readonly written?: (chunk: Uint8Array) => void;
@@ -116,7 +117,7 @@ function report(stream: NodeJS.WritableStream, written: (chunk: Uint8Array) => v
 export async function writeBytes(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   target: unknown,
-  { packing, signal, written }: Sending,
+  { gzip, packing = gzip ? 'gzip' : undefined, signal, written }: Sending,
 ): Promise<void> {
   const path = toPath(target);
   const send = (stream: NodeJS.WritableStream, own = true): Promise<void> => {
