@@ -37,7 +37,9 @@ export const outputFlags = (): Option[] => [
 ];
 
 export const inputFlags = (): Option[] => [
-  flag('--types <name=type,...>', 'read columns as int, float64, decimal(9,2), date, bool and so on').argParser(typeList),
+  flag('--types <name=type,...>', 'read columns as int, float64, decimal(9,2), date, bool and so on').argParser(
+    typeList,
+  ),
   flag('--infer', 'give CSV columns the type that holds every row; otherwise they stay text'),
   choice('--input-format <format>', 'by default from the content and the name', INPUT_FORMATS),
   flag('--file-column <name>', "add a column with the path of each row's file"),
@@ -54,7 +56,9 @@ export const inputFlags = (): Option[] => [
   flag('--skip-footer <n>', 'lines at the end that are not rows').argParser(wholeNumber(0)),
   flag('--no-header', 'the first row is data'),
   flag('--keep-blank-rows', 'keep CSV rows of nothing but delimiters'),
-  flag('--null-text <text,...>', `texts that mean missing, such as NA; '' makes a quoted "" missing`).argParser(textList),
+  flag('--null-text <text,...>', `texts that mean missing, such as NA; '' makes a quoted "" missing`).argParser(
+    textList,
+  ),
   flag('--excel-text', 'read ="00123" as 00123'),
   choice('--decimal <mark>', 'the decimal mark in typed and inferred columns', ['.', ',']),
   choice('--date-order <order>', 'how typed columns read 03/04/2025', ['dmy', 'mdy']),

@@ -28,5 +28,13 @@ export async function openArchive(source: Source, options: ReadSettings, memoryL
 
 /** How a sheet's CSV is spelled is our own doing, so options for other files must not touch it. */
 export function sheetOptions(options: ReadSettings): ReadSettings {
-  return { ...options, format: 'csv', delimiter: ',', quote: '"', encoding: 'utf-8', escape: undefined, decimal: undefined };
+  return {
+    ...options,
+    format: 'csv',
+    delimiter: ',',
+    quote: '"',
+    encoding: 'utf-8',
+    escape: undefined,
+    decimal: undefined,
+  };
 }

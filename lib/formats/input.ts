@@ -36,9 +36,11 @@ async function openOne(source: Source, options: ReadSettings, context: Context):
 
 async function openRows(given: unknown, options: ReadSettings, context: Context): Promise<FileInput | ManyFiles> {
   options.signal?.throwIfAborted();
-  if (isArray(given) && given.length === 1 && toPath(given[0]) !== undefined) return openRows(given[0], options, context);
+  if (isArray(given) && given.length === 1 && toPath(given[0]) !== undefined)
+    return openRows(given[0], options, context);
   const path = toPath(given);
-  const several = isArray(given) || (path !== undefined && ((await storeOf(path).find(path))?.kind ?? 'folder') === 'folder');
+  const several =
+    isArray(given) || (path !== undefined && ((await storeOf(path).find(path))?.kind ?? 'folder') === 'folder');
   const opened = several
     ? await finder().findAll(isArray(given) ? given : [given], options)
     : await (path === undefined ? openSource(given, options.tempDir) : storeOf(path).open(path, options.tempDir));

@@ -32,7 +32,9 @@ export function chooseOutput(
   const extension = extensionOf(path);
   const advice = given ? undefined : NOT_WRITTEN.find(([names]) => names.test(extension))?.[1];
   if (advice)
-    throw new RangeError(`cannot write ${path}: hashframe writes no .${extension}; ${advice}, or set the option format`);
+    throw new RangeError(
+      `cannot write ${path}: hashframe writes no .${extension}; ${advice}, or set the option format`,
+    );
   const format = given ?? formatOfName(path) ?? 'csv';
   const suffix = PACKED.exec(path)?.[1].toLowerCase();
   const named = suffix === undefined || compression === 'none' ? undefined : suffix === 'gz' ? 'gzip' : 'zstd';
@@ -60,6 +62,8 @@ export function misspelledName(path: string): string | undefined {
   const meant =
     gap(nearest) <= (nearest.length > 4 ? 2 : 1)
       ? nearest
-      : SPELLINGS.findLast((name) => extension.startsWith(name) || (extension.length > 2 && name.startsWith(extension)));
+      : SPELLINGS.findLast(
+          (name) => extension.startsWith(name) || (extension.length > 2 && name.startsWith(extension)),
+        );
   return meant && `${path} gets CSV, as .${extension} names no format; did you mean .${meant}?`;
 }

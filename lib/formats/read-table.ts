@@ -6,7 +6,11 @@ import { withOneSchema } from './one-schema';
 import { READ_OPTIONS } from './options';
 
 export async function readTable(source: unknown, options: unknown): Promise<Table> {
-  const input = await Input.open(source, { infer: true, ...readOptions('readTable', options, READ_OPTIONS) }, { memoryLimit: Infinity });
+  const input = await Input.open(
+    source,
+    { infer: true, ...readOptions('readTable', options, READ_OPTIONS) },
+    { memoryLimit: Infinity },
+  );
   try {
     return new Table(await input.readAll());
   } finally {

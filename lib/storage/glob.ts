@@ -24,7 +24,9 @@ export function alternatives(pattern: string): string[] {
     const marks = firstBraces(next);
     if (!marks) done.push(next);
     for (let i = 1; marks && i < marks.length; i++)
-      waiting.push(next.slice(0, marks[0]) + next.slice(marks[i - 1] + 1, marks[i]) + next.slice(marks[marks.length - 1] + 1));
+      waiting.push(
+        next.slice(0, marks[0]) + next.slice(marks[i - 1] + 1, marks[i]) + next.slice(marks[marks.length - 1] + 1),
+      );
     if (done.length + waiting.length > MOST_ALTERNATIVES)
       throw new RangeError('the braces of a pattern give more than 10,000 choices, which is the limit');
   }
@@ -35,7 +37,7 @@ export function alternatives(pattern: string): string[] {
 export function matchesName(pattern: string, name: string): boolean {
   const [wanted, given] = [[...pattern], [...name]];
   let [at, star, taken] = [0, -1, 0];
-  for (let i = 0; i < given.length; ) {
+  for (let i = 0; i < given.length;) {
     if (wanted[at] === '*') [star, taken] = [at++, i];
     else if (wanted[at] === '?' || wanted[at] === given[i]) [at, i] = [at + 1, i + 1];
     else if (star >= 0) [at, i] = [star + 1, ++taken];

@@ -81,7 +81,8 @@ class Search {
     const any = /^\*+$/.test(first);
     for (const name of await this.#store.list(path || '.')) {
       if (!any && !matchesName(first, name)) continue;
-      if (!isHidden(name) || name[0] === first[0]) await this.visit(inside(path, name), deep ? pattern : rest, trail, true);
+      if (!isHidden(name) || name[0] === first[0])
+        await this.visit(inside(path, name), deep ? pattern : rest, trail, true);
       else if (!any && name.startsWith('_'))
         this.options.onNotice?.(`skipped ${inside(path, name)}, as its name starts with _`);
     }

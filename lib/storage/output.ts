@@ -86,7 +86,7 @@ async function* counted(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>
 async function* inBlocks(chunks: AsyncIterable<Uint8Array>, copied: Sending['written']): AsyncGenerator<Uint8Array> {
   let [block, filled] = [Buffer.allocUnsafeSlow(PACKED_BLOCK), 0];
   for await (const chunk of chunks) {
-    for (let at = 0; at < chunk.length; ) {
+    for (let at = 0; at < chunk.length;) {
       const piece = chunk.subarray(at, at + PACKED_BLOCK - filled);
       block.set(piece, filled);
       at += piece.length;

@@ -53,7 +53,7 @@ function readWhole(path: string, size: number): Buffer {
   try {
     // One spare byte tells the end without a second call, and tells if the file has grown.
     let bytes = Buffer.allocUnsafe(size + 1);
-    for (let done = 0; ; ) {
+    for (let done = 0; ;) {
       const read = readSync(fd, bytes, done, bytes.length - done, done);
       done += read;
       if (read === 0 || (done === size && done < bytes.length)) return bytes.subarray(0, done);

@@ -9,7 +9,7 @@ const NOTHING = new Uint8Array();
 
 /** Each piece is a view of `output`, and so valid until the next. */
 function* steps(stream: ZstdStream, input: Uint8Array, output: Uint8Array, final: boolean): Generator<Uint8Array> {
-  for (let more = true; more; ) {
+  for (let more = true; more;) {
     const { read, written, needsRoom } = addon.stepZstd(stream, input, output, final);
     input = input.subarray(read);
     more = needsRoom || input.length > 0;

@@ -48,16 +48,33 @@ test('a table aligns wide characters and spells out control characters', () => {
 
 test('a long table prints its header again where it must widen', () => {
   folder.write('a.csv', `k,v\n${'a,1\n'.repeat(2000)}long,2\n`);
-  expect(out('convert', 'a.csv', '--format', 'table')).toBe(`k  v\n─  ─\n${'a  1\n'.repeat(2000)}\nk     v\n────  ─\nlong  2\n`);
+  expect(out('convert', 'a.csv', '--format', 'table')).toBe(
+    `k  v\n─  ─\n${'a  1\n'.repeat(2000)}\nk     v\n────  ─\nlong  2\n`,
+  );
 });
 
 test('--first and --second overrule the flags for both', () => {
   folder.write('a.csv', 'k;x\nŁódź;01\n');
   folder.write('b.csv', Buffer.from('\xa3\xf3d\x9f~02\n', 'latin1'));
-  const join = ['join', 'a.csv', 'b.csv', '--left-on', 'k', '--right-on', 'column_1', '--delimiter', '~', '--types', 'x=int'];
+  const join = [
+    'join',
+    'a.csv',
+    'b.csv',
+    '--left-on',
+    'k',
+    '--right-on',
+    'column_1',
+    '--delimiter',
+    '~',
+    '--types',
+    'x=int',
+  ];
   const own = ['--first', 'delimiter=;', '--second', 'encoding=windows-1250', '--second', 'no-header'];
   expect(out(...join, ...own)).toBe('k,x,column_1,column_2\nŁódź,1,Łódź,02\n');
-  expect(folder.run([...join, '--second', 'encodng=x'])).toMatchObject({ status: 2, stderr: expect.stringMatching(/did you mean 'encoding'/) });
+  expect(folder.run([...join, '--second', 'encodng=x'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/did you mean 'encoding'/),
+  });
 });
 
 test.each([
@@ -74,7 +91,10 @@ test.each([
 
 (process.platform === 'linux' ? describe : describe.skip)('on Linux', () => {
   const shell = (script) =>
-    spawnSync('bash', ['-c', `hashframe() { "${process.execPath}" "${MAIN}" "$@"; }; ${script}`], { cwd: folder.root, encoding: 'utf8' });
+    spawnSync('bash', ['-c', `hashframe() { "${process.execPath}" "${MAIN}" "$@"; }; ${script}`], {
+      cwd: folder.root,
+      encoding: 'utf8',
+    });
 
   test.each([
     ['/dev/stdout', '>> log'],
@@ -100,12 +120,18 @@ test.each([
   test('on a terminal, head gives a table that fits', () => {
     folder.write('a.csv', `id,text,more\n1,${'x'.repeat(50)},${'y'.repeat(50)}\n`);
     const { stdout } = shell(`script -qec "stty cols 30; '${process.execPath}' '${MAIN}' head a.csv" /dev/null`);
-    expect(stdout.split('\r\n').slice(2)).toEqual([`1   ${'x'.repeat(25)}…`, '… and 1 more column, which a pipe shows: more', '']);
+    expect(stdout.split('\r\n').slice(2)).toEqual([
+      `1   ${'x'.repeat(25)}…`,
+      '… and 1 more column, which a pipe shows: more',
+      '',
+    ]);
   });
 
   test('hundreds of files and pipes need only a few descriptors', () => {
     for (let i = 0; i < 200; i++) folder.write(`${i}.csv`, `id,c${i % 2}\n${i},x\n`);
-    expect(shell('ulimit -n 40; hashframe convert . <(echo id; echo 7) --columns id | wc -l').stdout.trim()).toBe('202');
+    expect(shell('ulimit -n 40; hashframe convert . <(echo id; echo 7) --columns id | wc -l').stdout.trim()).toBe(
+      '202',
+    );
   });
 });
 

@@ -139,7 +139,19 @@ onUnix('a slow pipe gets every byte, and head ends it quietly', () => {
 
 test('every command has help with examples', () => {
   const commands = folder.run(['--help']).stdout.match(/(?<=^ {2})(?!help)[a-z]+(?= \[options\])/gm);
-  expect(commands).toEqual(['hash', 'join', 'filter', 'dedupe', 'diff', 'partition', 'convert', 'head', 'schema', 'load', 'worker']);
+  expect(commands).toEqual([
+    'hash',
+    'join',
+    'filter',
+    'dedupe',
+    'diff',
+    'partition',
+    'convert',
+    'head',
+    'schema',
+    'load',
+    'worker',
+  ]);
   for (const command of commands)
     expect(folder.run([command, '--help'])).toMatchObject({
       status: 0,

@@ -11,13 +11,18 @@ const records = async (source, options) => (await readTable(source, options)).to
 const refusal = (message) => ({ name: 'InputError', message: expect.stringMatching(message) });
 const MANY = Table.from({ id: Int32Array.from({ length: 200_000 }, (_, i) => i * 7919) });
 const idsOf = async (source) => Int32Array.from((await readTable(source)).column('id').toArray());
-const expectMany = async (source) => expect(Buffer.from((await idsOf(source)).buffer).equals(Buffer.from(Int32Array.from(MANY.column('id').toArray()).buffer))).toBe(true);
+const expectMany = async (source) =>
+  expect(
+    Buffer.from((await idsOf(source)).buffer).equals(Buffer.from(Int32Array.from(MANY.column('id').toArray()).buffer)),
+  ).toBe(true);
 
 describe('zstd', () => {
   test('goes to DuckDB and comes back', async () => {
     const duckdb = await (await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' })).connect();
     await writeTable(MANY, folder.path('ours.csv.zst'));
-    await duckdb.run(`copy (from '${folder.path('ours.csv.zst')}') to '${folder.path('theirs.jsonl.zst')}' (format json)`);
+    await duckdb.run(
+      `copy (from '${folder.path('ours.csv.zst')}') to '${folder.path('theirs.jsonl.zst')}' (format json)`,
+    );
     await expectMany(folder.path('theirs.jsonl.zst'));
   });
 
@@ -25,7 +30,9 @@ describe('zstd', () => {
     const frame = (id) => captured((to) => writeTable({ id: [id] }, to, { format: 'jsonl', compression: 'zstd' }));
     const both = Buffer.concat([await frame(1), await frame(2)]);
     expect(await records(both)).toEqual([{ id: 1 }, { id: 2 }]);
-    await expect(records(folder.write('cut.zst', both.subarray(0, -2)))).rejects.toMatchObject(refusal(/cut\.zst: .*cut off/));
+    await expect(records(folder.write('cut.zst', both.subarray(0, -2)))).rejects.toMatchObject(
+      refusal(/cut\.zst: .*cut off/),
+    );
   });
 
   test.each([
@@ -93,7 +100,10 @@ describe('zip', () => {
       await expect(readTable(whole.subarray(0, at))).rejects.toMatchObject({ name: 'InputError' });
       const bent = Buffer.from(whole);
       bent[at] ^= 0x81;
-      const ids = await idsOf(bent).then((found) => String(found.sort()), (error) => error.name);
+      const ids = await idsOf(bent).then(
+        (found) => String(found.sort()),
+        (error) => error.name,
+      );
       expect(['1,2', 'InputError']).toContain(ids);
     }
   });
@@ -119,10 +129,28 @@ describe('a workbook', () => {
 
   test.each([
     [[['0.10000000000000001'], ['123456789012345678'], ['1.5E-3'], ['2.0']], '0.1 123456789012345678 0.0015 2'],
-    [[['45717', 'date'], ['1', 'date']], '2025-03-01 1900-01-01'],
-    [[['45717', 'date'], ['45717.520833333328', 'date']], '2025-03-01T00:00:00 2025-03-01T12:30:00'],
+    [
+      [
+        ['45717', 'date'],
+        ['1', 'date'],
+      ],
+      '2025-03-01 1900-01-01',
+    ],
+    [
+      [
+        ['45717', 'date'],
+        ['45717.520833333328', 'date'],
+      ],
+      '2025-03-01T00:00:00 2025-03-01T12:30:00',
+    ],
     [[['45717.000001423606', 'date']], '2025-03-01T00:00:00.123'],
-    [[['0.5', 'date'], ['1.25', 'date']], '12:00:00 30:00:00'],
+    [
+      [
+        ['0.5', 'date'],
+        ['1.25', 'date'],
+      ],
+      '12:00:00 30:00:00',
+    ],
     [[{ xml: '<c t="e"><v>#N/A</v></c>' }, { xml: '<c t="b"><v>1</v></c>' }], '#N/A TRUE'],
     [[{ xml: '<c><f>1+1</f><v>2</v></c>' }], '2'],
   ])('%j reads as %s', async (cells, texts) => {
@@ -131,7 +159,9 @@ describe('a workbook', () => {
   });
 
   test.each(['1', 'true'])('counts days from 1904 if date1904 is %s', async (flag) => {
-    expect(await asText(workbook({ Sheet: [['x'], [['44255', 'date']]] }, `date1904="${flag}"`))).toBe('x\n2025-03-01\n');
+    expect(await asText(workbook({ Sheet: [['x'], [['44255', 'date']]] }, `date1904="${flag}"`))).toBe(
+      'x\n2025-03-01\n',
+    );
   });
 
   test('is a part like any other', async () => {
@@ -146,9 +176,13 @@ describe('a workbook', () => {
     const far = '<worksheet><sheetData><row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData></worksheet>';
     await expect(readTable(bent(far))).rejects.toMatchObject(refusal(/spans more than the limit/));
     await expect(readTable(bent({ content: '', size: 450 << 20 }))).rejects.toMatchObject(refusal(/limit of 400 MiB/));
-    await expect(readTable(bent({ content: ' '.repeat(1e6), size: 600 }))).rejects.toMatchObject(refusal(/past the size/));
+    await expect(readTable(bent({ content: ' '.repeat(1e6), size: 600 }))).rejects.toMatchObject(
+      refusal(/past the size/),
+    );
     await expect(readTable(bent('<worksheet><sheetData><row>'))).rejects.toMatchObject(refusal(/damaged/));
-    await expect(dedupeFile(bent({ content: '', size: 50 << 20 }), folder.path('out.csv'), { memoryLimit: 64 << 20 })).rejects.toThrow(/raise the option memoryLimit/);
+    await expect(
+      dedupeFile(bent({ content: '', size: 50 << 20 }), folder.path('out.csv'), { memoryLimit: 64 << 20 }),
+    ).rejects.toThrow(/raise the option memoryLimit/);
     await expect(readTable(Buffer.from('a,b\n'), { format: 'xlsx' })).rejects.toMatchObject(refusal(/not an \.xlsx/));
   });
 });

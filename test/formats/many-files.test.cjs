@@ -8,13 +8,17 @@ const { captured, contents, scratchFolder } = require('../support/files.cjs');
 
 const folder = scratchFolder();
 let duckdb;
-beforeAll(async () => (duckdb = await (await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' })).connect()));
+beforeAll(
+  async () =>
+    (duckdb = await (await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' })).connect()),
+);
 
 /** A Parquet file is given as its query. */
 async function lay(files) {
   for (const [name, content] of Object.entries(files)) {
     fs.mkdirSync(path.dirname(folder.path(name)), { recursive: true });
-    if (name.endsWith('.parquet') && /^select/.test(content)) await duckdb.run(`copy (${content}) to '${folder.path(name)}'`);
+    if (name.endsWith('.parquet') && /^select/.test(content))
+      await duckdb.run(`copy (${content}) to '${folder.path(name)}'`);
     else folder.write(name, content);
   }
 }
@@ -72,7 +76,10 @@ describe('which files', () => {
   });
 
   test('nothing to read is an error', async () => {
-    await expect(read('d/*.tsv')).rejects.toMatchObject({ code: 'ENOENT', message: expect.stringMatching(/no file matches/) });
+    await expect(read('d/*.tsv')).rejects.toMatchObject({
+      code: 'ENOENT',
+      message: expect.stringMatching(/no file matches/),
+    });
     await expect(read(['d/a.csv', 'd/absent.csv'])).rejects.toThrow(/absent\.csv: there is no such file/);
     await expect(readTable([])).rejects.toThrow(RangeError);
     await expect(readTable([Buffer.from('a\n1\n')])).rejects.toThrow(TypeError);
@@ -101,7 +108,11 @@ describe('columns', () => {
   });
 
   test('text files get one dtype for each column, from all their rows', async () => {
-    await lay({ 'a.csv': 'n,zip,day\n1,12,\n', 'b.tsv': 'n\tzip\tday\n2.5\t007\t2025-01-02\n', 'c.csv': 'n,zip,day\n' });
+    await lay({
+      'a.csv': 'n,zip,day\n1,12,\n',
+      'b.tsv': 'n\tzip\tday\n2.5\t007\t2025-01-02\n',
+      'c.csv': 'n,zip,day\n',
+    });
     expect(contents((await read(['a.csv', 'b.tsv', 'c.csv'])).table)).toEqual([
       ['n', 'float64', [1, 2.5]],
       ['zip', 'string', ['12', '007']],
@@ -119,9 +130,22 @@ describe('columns', () => {
     ['null', `'a'`, 'string', [null, 'a']],
     ['[1]', '[2.5::double]', 'list<float64>', [[1], [2.5]]],
     ['[null]', `['a']`, 'list<string>', [[null], ['a']]],
-    ['{a: 1}', `{b: 'x', a: 2.5::double}`, 'struct<a: float64, b: string>', [{ a: 1, b: null }, { a: 2.5, b: 'x' }]],
+    [
+      '{a: 1}',
+      `{b: 'x', a: 2.5::double}`,
+      'struct<a: float64, b: string>',
+      [
+        { a: 1, b: null },
+        { a: 2.5, b: 'x' },
+      ],
+    ],
     [`map {'k': 1::tinyint}`, `map {'k': 300}`, 'map<string, int32>', [{ k: 1 }, { k: 300 }]],
-    [`timestamp '2025-01-02'`, `timestamp '2025-01-03'`, 'datetime[us, naive]', [new Date('2025-01-02'), new Date('2025-01-03')]],
+    [
+      `timestamp '2025-01-02'`,
+      `timestamp '2025-01-03'`,
+      'datetime[us, naive]',
+      [new Date('2025-01-02'), new Date('2025-01-03')],
+    ],
   ])('%s and %s meet as %s', async (first, second, type, values) => {
     await lay({ 'd/a.parquet': `select ${first} x`, 'd/b.parquet': `select ${second} x` });
     const { rows, types } = await read('d');
@@ -135,7 +159,10 @@ describe('columns', () => {
     ['{a: [1]}', '{a: [true]}'],
   ])('%s and %s cannot meet, unless the column is left out', async (first, second) => {
     await lay({ 'd/a.parquet': `select ${first} x, 1 id`, 'd/b.parquet': `select ${second} x, 2 id` });
-    await expect(read('d')).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(/'x'.*a\.parquet.*b\.parquet/) });
+    await expect(read('d')).rejects.toMatchObject({
+      name: 'InputError',
+      message: expect.stringMatching(/'x'.*a\.parquet.*b\.parquet/),
+    });
     expect((await read('d', { columns: 'id' })).rows).toEqual([{ id: 1 }, { id: 2 }]);
   });
 
@@ -156,7 +183,10 @@ describe('columns', () => {
   });
 
   test('nested JSON is read as the type that it meets, if all its cells fit', async () => {
-    await lay({ 'd/a.jsonl': '{"x":{"on":["2025-01-02"]},"y":["a"]}\n', 'd/b.parquet': `select {"on": [date '2025-01-03']} x, [1] y` });
+    await lay({
+      'd/a.jsonl': '{"x":{"on":["2025-01-02"]},"y":["a"]}\n',
+      'd/b.parquet': `select {"on": [date '2025-01-03']} x, [1] y`,
+    });
     expect(await read('d')).toMatchObject({
       types: ['x: struct<on: list<date>>', 'y: any'],
       rows: [
@@ -168,7 +198,10 @@ describe('columns', () => {
 
   test("pandas' index stays, with a notice", async () => {
     await lay({ 'a.parquet': 'select 1 id, 7 __index_level_0__' });
-    expect(await read('a.parquet')).toMatchObject({ rows: [{ id: 1, __index_level_0__: 7 }], notices: expect.stringMatching(/pandas' index.*--columns/) });
+    expect(await read('a.parquet')).toMatchObject({
+      rows: [{ id: 1, __index_level_0__: 7 }],
+      notices: expect.stringMatching(/pandas' index.*--columns/),
+    });
     expect((await read('a.parquet', { columns: 'id' })).notices).toBe('');
   });
 });
@@ -190,7 +223,9 @@ describe('paths', () => {
     expect((await read('k=0/d', { infer: false, types: { id: 'int8' } })).types[1]).toBe('year: string');
     expect((await read('k=0/d/*/*', { columns: 'year', types: { year: 'int16' } })).types).toEqual(['year: int16']);
     expect((await read('k=0/d/year=2024/*/p.csv')).table.columnNames).toEqual(['id', 'city']);
-    await expect(read('k=0/d', { types: { city: 'int' } })).rejects.toThrow(/New%20York\/p\.csv: in the name of its folder/);
+    await expect(read('k=0/d', { types: { city: 'int' } })).rejects.toThrow(
+      /New%20York\/p\.csv: in the name of its folder/,
+    );
   });
 
   test("a file's own column stands in place of its folder's", async () => {
@@ -203,14 +238,24 @@ describe('paths', () => {
     const [first, second, third] = Object.keys(HIVE).map((name) => folder.path(name));
     expect((await read('k=0/d', { fileColumn: 'f' })).rows.map(({ f }) => f)).toEqual([first, first, second, third]);
     expect((await readTable(second, { fileColumn: 'f' })).toRecords()).toEqual([{ id: 3, f: second }]);
-    expect((await readTable(fs.createReadStream(third), { fileColumn: 'f' })).toRecords()).toEqual([{ id: 4, f: third }]);
-    for (const fileColumn of ['id', 'year']) await expect(read('k=0/d', { fileColumn })).rejects.toThrow(/already has a column/);
+    expect((await readTable(fs.createReadStream(third), { fileColumn: 'f' })).toRecords()).toEqual([
+      { id: 4, f: third },
+    ]);
+    for (const fileColumn of ['id', 'year'])
+      await expect(read('k=0/d', { fileColumn })).rejects.toThrow(/already has a column/);
   });
 
   test('a filter opens only the parts that can match', async () => {
-    await lay({ 'd/y=1/p.parquet': 'PAR1\x15broken', 'd/y=2/p.parquet': 'select 5 id', 'd/y=3/p.parquet': 'PAR1\x15broken' });
+    await lay({
+      'd/y=1/p.parquet': 'PAR1\x15broken',
+      'd/y=2/p.parquet': 'select 5 id',
+      'd/y=3/p.parquet': 'PAR1\x15broken',
+    });
     for (const flags of [[], ['--infer']])
-      expect(folder.run(['filter', 'd', '--match', '{"y":2}', ...flags])).toMatchObject({ status: 0, stdout: 'id,y\n5,2\n' });
+      expect(folder.run(['filter', 'd', '--match', '{"y":2}', ...flags])).toMatchObject({
+        status: 0,
+        stdout: 'id,y\n5,2\n',
+      });
     expect(folder.run(['filter', 'd', '--match', '{"y":9}'])).toMatchObject({ status: 0, stdout: 'id,y\n' });
     expect(folder.run(['filter', 'd', '--match', '{"id":5}']).status).toBe(1);
   });
@@ -253,7 +298,9 @@ describe('small parts', () => {
 
   test('the rejects of all go to one file, once', async () => {
     await lay(partsOf((i) => `id,v\n${i},a\n1,2,3\n`, 2));
-    const output = await captured((to) => dedupeFile(folder.path('d'), to, { columns: 'id', read: { rejects: folder.path('r.csv') } }));
+    const output = await captured((to) =>
+      dedupeFile(folder.path('d'), to, { columns: 'id', read: { rejects: folder.path('r.csv') } }),
+    );
     expect(String(output)).toBe('id,v\n0,a\n1,a\n');
     expect((await read('r.csv')).rows.map(({ file, line }) => [path.basename(file), line])).toEqual([
       ['0000.csv', 3],

@@ -101,7 +101,10 @@ export class CommonTypes {
   /** What inference would make of a column of CSV. */
   async #inferredType(name: string, layout: Layout): Promise<Data> {
     const fresh = !this.#inferred;
-    const opening = { evidence: (this.#inferred ??= new Map() as Evidence), options: { infer: true, onNotice: undefined } };
+    const opening = {
+      evidence: (this.#inferred ??= new Map() as Evidence),
+      options: { infer: true, onNotice: undefined },
+    };
     if (fresh) await observeAll(this.opener, this.#runsOf('csv'), opening);
     return (await schemaOf(this.opener, layout, [name], opening)).columns[0];
   }
@@ -184,8 +187,11 @@ export class CommonTypes {
       lossy = loss;
     }
     const other = variants.find(({ type }) => typeText(type) !== typeText(lossy.type) && !isNullType(type)) ?? lossy;
-    if (await this.#loss(name, variants, mixed([]))) throw this.#clash(name, lossy, other, 'and no type holds both exactly');
-    this.notice(`column ${show(name)} is of dtype any, as no other holds the values of ${lossy.path} and ${other.path}`);
+    if (await this.#loss(name, variants, mixed([])))
+      throw this.#clash(name, lossy, other, 'and no type holds both exactly');
+    this.notice(
+      `column ${show(name)} is of dtype any, as no other holds the values of ${lossy.path} and ${other.path}`,
+    );
     return mixed([]);
   }
 

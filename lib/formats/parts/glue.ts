@@ -36,7 +36,10 @@ export function pieceOf(bytes: Buffer, format: Format, options: ReadSettings): P
 const lacksEnd = (body: Buffer): boolean => body.length > 0 && body[body.length - 1] !== 10;
 
 export function glue(pieces: readonly Piece[]): Buffer {
-  return Buffer.concat([pieces[0].header, ...pieces.flatMap(({ body }) => (lacksEnd(body) ? [body, LINE_END] : [body]))]);
+  return Buffer.concat([
+    pieces[0].header,
+    ...pieces.flatMap(({ body }) => (lacksEnd(body) ? [body, LINE_END] : [body])),
+  ]);
 }
 
 /** The line on which each body starts, and then the line after the last. */
@@ -94,6 +97,16 @@ export function sharesOf(batches: readonly Batch[], starts: readonly number[]): 
 export function relocated(error: unknown, starts: readonly number[], pathOf: (piece: number) => string): unknown {
   if (!(error instanceof InputError) || error.line === undefined) return error;
   const { file, line, message } = error;
-  const piece = Math.max(0, Math.min(starts.length - 2, starts.findLastIndex((start) => start <= line)));
-  return new InputError(message.slice(`${file}, line ${line}: `.length), pathOf(piece), line - starts[piece] + starts[0]);
+  const piece = Math.max(
+    0,
+    Math.min(
+      starts.length - 2,
+      starts.findLastIndex((start) => start <= line),
+    ),
+  );
+  return new InputError(
+    message.slice(`${file}, line ${line}: `.length),
+    pathOf(piece),
+    line - starts[piece] + starts[0],
+  );
 }

@@ -152,7 +152,8 @@ export class ManyFiles {
     }
     const { runs, columns, empty } = survey;
     const blank = options.format === 'jsonl' || this.#format === 'jsonl' || this.#format === 'json';
-    if (runs.length === 0 && !blank) throw new InputError(empty.length > 1 ? 'every file is empty' : 'the file is empty', name);
+    if (runs.length === 0 && !blank)
+      throw new InputError(empty.length > 1 ? 'every file is empty' : 'the file is empty', name);
     if (columns.size > MAX_COLUMNS)
       throw new InputError(`there are more than ${count(MAX_COLUMNS, 'column')}, which is the limit`, name);
     if (options.fileColumn !== undefined && columns.has(options.fileColumn)) throw takenName(name, options.fileColumn);
@@ -162,7 +163,11 @@ export class ManyFiles {
     for (const [wanted, target] of columns.size > 0 ? (options.types ?? []) : [])
       types.declare(resolveNames(names, [wanted], name)[0], target, true);
     if (empty.length > 0)
-      this.notice(empty.length > 1 ? `skipped ${count(empty.length)} empty files, such as ${empty[0]}` : `skipped the empty file ${empty[0]}`);
+      this.notice(
+        empty.length > 1
+          ? `skipped ${count(empty.length)} empty files, such as ${empty[0]}`
+          : `skipped the empty file ${empty[0]}`,
+      );
     const ruledOut = this.#all.length - this.#parts.length;
     if (ruledOut > 0) this.notice(`the paths rule out ${count(ruledOut)} of ${count(this.#all.length, 'file')}`);
     return { survey, types, names };
@@ -216,7 +221,8 @@ export class ManyFiles {
     try {
       yield* readRun(this.#opener, run, read.bind(this));
     } catch (error) {
-      const [, reason] = [...types.matched].find(([name]) => (error as Error).message.includes(`column ${show(name)}`)) ?? [];
+      const [, reason] =
+        [...types.matched].find(([name]) => (error as Error).message.includes(`column ${show(name)}`)) ?? [];
       if (error instanceof InputError && reason) error.message += `; ${reason}`;
       throw error;
     } finally {

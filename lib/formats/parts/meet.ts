@@ -148,7 +148,10 @@ export function conform(data: Data, model: Data, byPlace = false): Data {
       const rows = childOf(own, model, place, byPlace);
       return rows ? conform(rows, child, isMap(model)) : missingLike(child, length);
     });
-    return { ...nested(length, { ...own.nested, shape: model.nested.shape, names: model.nested.names, children }), traits };
+    return {
+      ...nested(length, { ...own.nested, shape: model.nested.shape, names: model.nested.names, children }),
+      traits,
+    };
   }
   if (data.dtype === model.dtype && isCategory(data) === isCategory(model)) return { ...data, traits };
   const values = cast(decode(data), model.dtype);

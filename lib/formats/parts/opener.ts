@@ -96,7 +96,8 @@ export class Opener {
       } finally {
         if (!plain) await source.close();
       }
-      if (!csv) throw new InputError('the file is a zip archive inside another, or not named .zip; unpack it', file.path);
+      if (!csv)
+        throw new InputError('the file is a zip archive inside another, or not named .zip; unpack it', file.path);
       if (this.keeps(csv.length)) this.#sheets.set(file, csv);
     }
     return this.openSource(bytesSource(csv, file.path), opening, sheetOptions(options));

@@ -69,7 +69,10 @@ export class PathColumns {
     const notice = (message: string): void => options.onNotice?.(`${root}: ${message}`);
     const typing = new Typing({ name: root, format: 'csv', options, notice });
     const texts = [...this.#cells.values()].map((cells) => castValues(cells, STRING));
-    const batch = typing.prepare({ frame: { names: keys, columns: texts, numRows: files.length }, lineOf: (row) => row });
+    const batch = typing.prepare({
+      frame: { names: keys, columns: texts, numRows: files.length },
+      lineOf: (row) => row,
+    });
     for (const [name, target] of this.#declared) typing.declare(name, target);
     try {
       typing.observe(batch);

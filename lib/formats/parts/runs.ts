@@ -94,7 +94,12 @@ export function framesOf(opener: Opener, run: Run, columns: readonly string[]): 
 }
 
 /** The types of these columns of a layout. */
-export async function schemaOf(opener: Opener, { runs }: Layout, columns: string[], given: Opening = {}): Promise<Frame> {
+export async function schemaOf(
+  opener: Opener,
+  { runs }: Layout,
+  columns: string[],
+  given: Opening = {},
+): Promise<Frame> {
   const opening = { ...given, options: { ...given.options, columns } };
   const schema = async function* (input: FileInput): AsyncGenerator<Frame> {
     yield await input.schema();

@@ -158,7 +158,13 @@ export class Survey {
       this.#count(parts[i].file.path, own && own.size < names.length ? names.filter((key) => own.has(key)) : names),
     );
     const glued = { starts, text: opener.keeps(text.length) ? text : undefined };
-    this.#push({ parts, format, layout: this.#layout(familyOf(format), names), rows: shares.map(({ rows }) => rows), glued });
+    this.#push({
+      parts,
+      format,
+      layout: this.#layout(familyOf(format), names),
+      rows: shares.map(({ rows }) => rows),
+      glued,
+    });
     return true;
   }
 

@@ -40,7 +40,10 @@ async function roundTimes(rows: Cell[][], sheet: SheetFiles, read: () => Promise
   if (fine && sheet.styles !== undefined) {
     // Without their formats, the cells come as the numbers that are stored.
     const styles = Buffer.from(sheet.files.get(sheet.styles) ?? []).toString();
-    sheet.files.set(sheet.styles, Buffer.from(styles.replace(/(<(?:\w+:)?xf\s[^<>]*?numFmtId\s*=\s*["'])\d+/g, (_, start: string) => `${start}0`)));
+    sheet.files.set(
+      sheet.styles,
+      Buffer.from(styles.replace(/(<(?:\w+:)?xf\s[^<>]*?numFmtId\s*=\s*["'])\d+/g, (_, start: string) => `${start}0`)),
+    );
     serials = await read();
   }
   const zero = sheet.from1904 ? DAY_0_OF_1904 : DAY_0;
@@ -64,7 +67,8 @@ function timeForm(rows: readonly Cell[][], column: number, zero: number): (date:
     const time = date.getTime() - zero;
     if (Number.isNaN(time)) return '#NUM!';
     const iso = new Date(date.getTime() + (early(time) ? DAY : 0)).toISOString().replace(/(\.000)?Z$/, '');
-    if (spans || (time >= 0 && time < DAY)) return String(Math.floor(time / 3_600_000)).padStart(2, '0') + iso.slice(13);
+    if (spans || (time >= 0 && time < DAY))
+      return String(Math.floor(time / 3_600_000)).padStart(2, '0') + iso.slice(13);
     return clock ? iso : iso.slice(0, iso.indexOf('T'));
   };
 }

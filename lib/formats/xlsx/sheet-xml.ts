@@ -111,7 +111,10 @@ export async function sheetFiles(
 
   const { xml, rows, cells } = mendSheet(sheet.toString('latin1'));
   if (rows > MOST_ROWS || cells > MOST_CELLS)
-    throw new InputError(`the sheet spans more than the limit of ${count(MOST_ROWS, 'row')} or ${count(MOST_CELLS, 'cell')}`, name);
+    throw new InputError(
+      `the sheet spans more than the limit of ${count(MOST_ROWS, 'row')} or ${count(MOST_CELLS, 'cell')}`,
+      name,
+    );
   afford(cells);
   files.set(path, Buffer.from(xml, 'latin1'));
   // LibreOffice writes "true", where the library knows only "1".

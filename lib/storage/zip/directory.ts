@@ -38,14 +38,21 @@ const long = (bytes: Buffer, at: number): number => Number(bytes.readBigUInt64LE
 async function locate(file: RandomAccess, name: string): Promise<{ entries: number; size: number; offset: number }> {
   const tail = asBuffer(await file.read(Math.max(0, file.size - 0xffff - 42), file.size));
   let at = tail.length - 22;
-  while (at >= 0 && !(tail.readUInt32LE(at) === Number(Mark.End) && at + 22 + tail.readUInt16LE(at + 20) <= tail.length))
+  while (
+    at >= 0 &&
+    !(tail.readUInt32LE(at) === Number(Mark.End) && at + 22 + tail.readUInt16LE(at + 20) <= tail.length)
+  )
     at--;
   if (at < 0) throw damagedZip(name);
   const wide = at >= 20 && tail.readUInt32LE(at - 20) === Number(Mark.Locator64);
   if (wide ? tail.readUInt32LE(at - 4) > 1 : tail.readUInt16LE(at + 4) > 0)
     throw new InputError('the zip archive is split over several files; join or unpack it first', name);
   if (!wide)
-    return { entries: tail.readUInt16LE(at + 10), size: tail.readUInt32LE(at + 12), offset: tail.readUInt32LE(at + 16) };
+    return {
+      entries: tail.readUInt16LE(at + 10),
+      size: tail.readUInt32LE(at + 12),
+      offset: tail.readUInt32LE(at + 16),
+    };
   const start = long(tail, at - 12);
   const end = start + 56 <= file.size ? asBuffer(await file.read(start, start + 56)) : undefined;
   if (end?.readUInt32LE(0) !== Number(Mark.End64)) throw damagedZip(name);
@@ -68,7 +75,7 @@ function decodeName(bytes: Buffer): string {
 
 /** Throws a RangeError where it would read past the end. */
 function* parseEntries(list: Buffer): Generator<ZipEntry> {
-  for (let at = 0; at < list.length && list.readUInt32LE(at) === Number(Mark.Listed); ) {
+  for (let at = 0; at < list.length && list.readUInt32LE(at) === Number(Mark.Listed);) {
     const nameEnd = at + 46 + list.readUInt16LE(at + 28);
     const extraEnd = nameEnd + list.readUInt16LE(at + 30);
     let taken = 0;
@@ -95,7 +102,10 @@ export async function readDirectory(file: RandomAccess, name: string): Promise<Z
   const { entries: stated, size, offset } = await locate(file, name);
   if (offset + size > file.size) throw damagedZip(name);
   if (size > MOST_DIRECTORY_BYTES)
-    throw new InputError(`the list of files takes more than ${MOST_DIRECTORY_BYTES >> 20} MiB, which is the limit`, name);
+    throw new InputError(
+      `the list of files takes more than ${MOST_DIRECTORY_BYTES >> 20} MiB, which is the limit`,
+      name,
+    );
   const list = asBuffer(await file.read(offset, offset + size));
   let entries: ZipEntry[];
   try {

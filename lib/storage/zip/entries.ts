@@ -9,7 +9,13 @@ import { damagedZip, Mark, type ZipEntry } from './directory';
 const CHUNK = 1 << 18;
 const STORED = 0;
 const DEFLATED = 8;
-const OTHER_METHODS: Record<number, string | undefined> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'zstd', 95: 'xz' };
+const OTHER_METHODS: Record<number, string | undefined> = {
+  9: 'Deflate64',
+  12: 'bzip2',
+  14: 'LZMA',
+  93: 'zstd',
+  95: 'xz',
+};
 
 /** Where the entry's bytes start. */
 async function startOf(file: RandomAccess, entry: ZipEntry, name: string): Promise<number> {
