@@ -74,7 +74,7 @@ export async function* readRun<T>(
     const input = await (glued
       ? opener.openSource(bytesSource(glued.text ?? (await glueAgain(opener, run)), gluedName(parts)), {
           ...opening,
-          options: { ...opening.options, format } as ReadSettings,
+          options: { ...opening.options, format },
         })
       : opener.open(file, opening));
     try {

@@ -9,7 +9,7 @@ import { type Batch, EmptyFile } from '../batch';
 import { detectFormat } from '../detect';
 import { type FileInput, joinBatches } from '../file-input';
 import { spelledAs } from '../names';
-import { type Format, formatOfName, type ReadSettings } from '../options';
+import { type Format, formatOfName } from '../options';
 import { allowsGlue, glue, HOLDS_FOR_ALL, type Piece, pieceOf, sharesOf, startLines } from './glue';
 import { signature } from './meet';
 import { type Family, familyOf, type Opener, SMALL_FILE } from './opener';
@@ -137,7 +137,7 @@ export class Survey {
     const parts = waiting.map(({ part }) => part);
     const [name, text, starts] = [gluedName(parts), glue(waiting), startLines(waiting)];
     const notices: string[] = [];
-    const options = { format, onNotice: (message: string) => void notices.push(message) } as ReadSettings;
+    const options = { format, onNotice: (message: string) => void notices.push(message) };
     const input = await opener.openSource(bytesSource(text, name), { options });
     const batches: Batch[] = [];
     try {
