@@ -7,10 +7,17 @@ const { parseArgs } = require('node:util');
 const { DuckDBInstance } = require('@duckdb/node-api');
 const pl = require('nodejs-polars');
 const { median, millis } = require('../figures.cjs');
-const GROUPS = require('./cases.cjs');
 const { programOf, runOnce } = require('./engines.cjs');
 const { inputFolder } = require('./inputs.cjs');
 const { tablesOf } = require('./tables.cjs');
+
+const GROUPS = Object.assign(
+  {},
+  ...fs
+    .readdirSync(__dirname)
+    .filter((file) => file.endsWith('cases.cjs'))
+    .map((file) => require(`./${file}`)),
+);
 
 const USAGE = `Usage: npm run bench:jobs -- [GROUP or CASE ...] [--runs 3] [--scale 1] [--threads N] [--peers duckdb,polars,plain]
                              [--baseline FOLDER] [--cache FOLDER] [--save FILE] [--from FILE]
