@@ -16,20 +16,28 @@ export interface Splitting {
   readonly seed: bigint;
   /** Rows are gathered up to this size first, so that the parts get few and large frames. */
   readonly bytes: number;
+  /** Each row's part, in place of the hash. */
+  readonly assign?: (keys: KeyColumns) => Int32Array;
+}
+
+function partsByHash(keys: KeyColumns, seed: bigint, parts: number): Int32Array {
+  const hashes = addon.hashXxh3(keyBuffers(keys), seed);
+  const ids = addon.assignParts(hashes, parts);
+  free(hashes);
+  return ids;
 }
 
 /** Lends each part its rows in order, and at least one frame. */
 export async function split(
   stream: Stream,
-  { keysOf, parts, seed, bytes }: Splitting,
+  { keysOf, parts, seed, bytes, assign }: Splitting,
   write: (part: number, rows: Rows) => Promise<void>,
 ): Promise<void> {
   const written = new Uint8Array(parts);
   let model: Rows | undefined;
   for await (const rows of gathered(stream, bytes)) {
     model ??= rowsBetween(rows, 0, 0);
-    const hashes = addon.hashXxh3(keyBuffers(keysOf(rows)), seed);
-    const ids = addon.assignParts(hashes, parts);
+    const ids = assign ? assign(keysOf(rows)) : partsByHash(keysOf(rows), seed, parts);
     const order = orderOf([fromArray(ids)]);
     let from = 0;
     for (const [part, size] of addon.countIds(ids, parts).entries()) {
@@ -39,7 +47,7 @@ export async function split(
       await write(part, own.rows);
       own.letGo();
     }
-    free(hashes, ids, order);
+    free(ids, order);
   }
   for (let part = 0; model && part < parts; part++) if (!written[part]) await write(part, model);
 }
