@@ -43,7 +43,7 @@ async function openRows(given: unknown, options: ReadSettings, context: Context)
     isArray(given) || (path !== undefined && ((await storeOf(path).find(path))?.kind ?? 'folder') === 'folder');
   const opened = several
     ? await finder().findAll(isArray(given) ? given : [given], options)
-    : await (path === undefined ? openSource(given, options.tempDir) : storeOf(path).open(path, options.tempDir));
+    : await openSource(given, options.tempDir, options.signal);
   try {
     return 'files' in opened ? manyFiles(opened, options, context) : await openOne(opened, options, context);
   } catch (error) {

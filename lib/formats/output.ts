@@ -2,16 +2,18 @@ import { setImmediate } from 'node:timers/promises';
 import type { Frame } from '../column/frame';
 import { free } from '../runtime/addon';
 import { writeBytes } from '../storage/output';
-import { toPath } from '../storage/source';
+import { toPath } from '../storage/paths';
+import type { Writing } from '../storage/store';
 import { planOutput, type Step } from './encoders';
 import type { OutputSettings } from './output-name';
 
 export type Frames = AsyncIterable<Frame> | Iterable<Frame>;
 
-export type FrameSettings = OutputSettings & {
-  /** Hears, at most once, of a frame whose arrays nothing here views any more. Dictionaries may still be in use. */
-  done?: (frame: Frame) => void;
-};
+export type FrameSettings = OutputSettings &
+  Writing & {
+    /** Hears, at most once, of a frame whose arrays nothing here views any more. Dictionaries may still be in use. */
+    done?: (frame: Frame) => void;
+  };
 
 /** Returns the number of rows. The first frame's types hold for all, with what they rule out. */
 export async function writeFrames(
@@ -56,6 +58,7 @@ export async function writeFrames(
     yield* writer.finish();
   }
   const written = (chunk: Uint8Array): void => afterChunk.get(chunk)?.();
-  await writeBytes(bytes(), target, { packing: plan.packing, signal: options.signal, written });
+  const { signal, tempDir, ifVersion, room } = options;
+  await writeBytes(bytes(), target, { packing: plan.packing, written, signal, tempDir, ifVersion, room });
   return rows;
 }

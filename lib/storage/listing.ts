@@ -11,6 +11,8 @@ export interface ListedFile {
   readonly size: number | undefined;
   /** The folders between the given root and the file, with a slash after each. */
   readonly below: string;
+  /** As it was found, if it is a stored file. */
+  readonly version?: string;
   open(tempDir: string | undefined): Promise<Source>;
   /** All of a small one at once, where that is quicker than opening it. */
   readonly read?: () => Promise<Buffer>;
@@ -54,13 +56,14 @@ class Search {
     this.#store = storeOf(root);
   }
 
-  add(path: string, { kind, size }: Entry): void {
+  add(path: string, { kind, size, version }: Entry): void {
     const store = this.#store;
     this.files.set(path, {
       path,
       size: kind === 'file' ? size : undefined,
+      version,
       below: path.slice(this.root.length, path.lastIndexOf('/') + 1),
-      open: (tempDir) => store.open(path, tempDir),
+      open: (tempDir) => store.open(path, { tempDir }),
       read: () => store.readSmall(path, size),
     });
   }
@@ -72,12 +75,12 @@ class Search {
     // A broken link is a part that has gone missing.
     if (!entry && listed && pattern.length === 0) throw nothingAt(path);
     if (entry?.kind === 'file' && pattern.length === 0) this.add(path, entry);
-    if (entry?.kind !== 'folder' || above.includes(entry.id)) return;
+    if (entry?.kind !== 'folder' || above.includes(entry.version)) return;
     const [first = '*', ...rest] = pattern;
     if (!/[*?]/.test(first)) return this.visit(inside(path, first), rest, above);
     const deep = first === '**' && rest.length > 0;
     if (deep) await this.visit(path, rest, above);
-    const trail = [...above, entry.id];
+    const trail = [...above, entry.version];
     const any = /^\*+$/.test(first);
     for (const name of await this.#store.list(path || '.')) {
       if (!any && !matchesName(first, name)) continue;

@@ -1,11 +1,12 @@
 // The bytes of an input, which can be read more than once wherever they come from.
-import { type FileHandle, open } from 'node:fs/promises';
-import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import { wrongType } from '../arguments';
-import { aboutFile, readRange, ScratchFile } from './temporary';
+import { toPath } from './paths';
+import { ScratchFile } from './temporary';
 
-const CHUNK = 1 << 20;
+export { toPath };
+
+export const CHUNK = 1 << 20;
 
 export interface RandomAccess {
   readonly size: number;
@@ -17,6 +18,8 @@ export interface Source {
   readonly name: string;
   /** Unknown for a stream. */
   readonly size: number | undefined;
+  /** Of a stored file, as it was opened. */
+  readonly version?: string;
   /** From the start. A chunk is valid until the next is asked for. `last` says that no later pass will follow. */
   chunks(last: boolean): AsyncIterable<Uint8Array>;
   randomAccess(): Promise<RandomAccess>;
@@ -39,33 +42,6 @@ export function bytesSource(bytes: Uint8Array, name = 'the input'): Source {
         read: (from, to) => Promise.resolve(new Uint8Array(bytes.subarray(from, to))),
       }),
     close: () => Promise.resolve(),
-  };
-}
-
-function fileSource(name: string, handle: FileHandle, size: number): Source {
-  return {
-    name,
-    size,
-    // Two buffers take turns, so that the next chunk is read while this one is used.
-    async *chunks() {
-      const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(CHUNK, size + 4096)));
-      let next = handle.read(buffers[0], 0, buffers[0].length, 0);
-      try {
-        for (let at = 0, turn = 1; ; turn ^= 1) {
-          const { buffer, bytesRead } = await next;
-          if (bytesRead === 0) return;
-          at += bytesRead;
-          next = handle.read(buffers[turn], 0, buffers[turn].length, at);
-          next.catch(() => undefined); // It is awaited later, and must not count as unhandled meanwhile.
-          yield buffer.subarray(0, bytesRead);
-        }
-      } catch (error) {
-        throw aboutFile(error, 'read', name);
-      }
-    },
-    randomAccess: () => Promise.resolve({ size, read: (from, to) => readRange(handle, from, to) }),
-    peek: async (count) => Buffer.from(await readRange(handle, 0, count)),
-    close: () => handle.close(),
   };
 }
 
@@ -128,25 +104,15 @@ export function streamSource(name: string, stream: AsyncIterable<unknown>, tempD
   return new StreamSource(name, stream[Symbol.asyncIterator](), tempDir);
 }
 
-export function toPath(value: unknown): string | undefined {
-  return typeof value === 'string' ? value : value instanceof URL ? fileURLToPath(value) : undefined;
-}
+const isSource = (given: unknown): given is Source =>
+  typeof (given as Source | null)?.chunks === 'function' && typeof (given as Source).randomAccess === 'function';
 
-async function pathSource(path: string, tempDir: string | undefined): Promise<Source> {
-  try {
-    const handle = await open(path, 'r');
-    const stats = await handle.stat();
-    if (stats.isFile()) return fileSource(path, handle, stats.size);
-    if (stats.isDirectory()) await handle.read(Buffer.alloc(1)).finally(() => handle.close());
-    return streamSource(path, handle.createReadStream(), tempDir);
-  } catch (error) {
-    throw aboutFile(error, 'read', path);
-  }
-}
-
-export async function openSource(source: unknown, tempDir: string | undefined): Promise<Source> {
+/** A path, bytes, a stream, or a source that is open already. */
+export async function openSource(source: unknown, tempDir: string | undefined, signal?: AbortSignal): Promise<Source> {
   const path = toPath(source);
-  if (path !== undefined) return pathSource(path, tempDir);
+  if (path !== undefined)
+    return (require('./store') as typeof import('./store')).storeOf(path).open(path, { tempDir, signal });
+  if (isSource(source)) return source;
   if (types.isUint8Array(source)) return bytesSource(source);
   if (types.isAnyArrayBuffer(source)) return bytesSource(new Uint8Array(source));
   const stream = (source instanceof Blob ? source.stream() : source) as

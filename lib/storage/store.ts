@@ -1,80 +1,54 @@
-// A place where files live under paths. The local disk is one.
-import { closeSync, openSync, readdirSync, readSync, type Stats, statSync } from 'node:fs';
-import { openSource, type Source } from './source';
-import { aboutFile } from './temporary';
+// A place where files live under paths: the local disk, or S3.
+import { disk } from './disk';
+import { isRemote } from './paths';
+import type { Source } from './source';
 
 export interface Entry {
   readonly kind: 'file' | 'folder' | 'stream';
   readonly size: number;
-  /** The same for every path to one folder, so that a link back up is not followed for ever. */
-  readonly id: string;
+  /** Of a file, it changes whenever the file does. Of a folder, it is the same for every path that leads there. */
+  readonly version: string;
 }
 
-export interface Store {
+export interface Access {
+  readonly signal?: AbortSignal;
+  /** For what must wait on the local disk. */
+  readonly tempDir?: string;
+}
+
+export interface Writing extends Access {
+  /**
+   * Replaces the file only if it still has this version or, with null, is still absent. Otherwise the error's code is
+   * ECONFLICT. What is written this way survives a power cut.
+   */
+  readonly ifVersion?: string | null;
+  /** The bytes that may wait in memory on their way. */
+  readonly room?: number;
+}
+
+/** What a search for files needs. */
+export interface Tree {
   /** Nothing if there is no such path. */
-  find(path: string): Promise<Entry | undefined>;
+  find(path: string, access?: Access): Promise<Entry | undefined>;
   /** The names in a folder, in any order. */
-  list(folder: string): Promise<string[]>;
-  open(path: string, tempDir: string | undefined): Promise<Source>;
-  /** All of a file that was found to be about this small. */
-  readSmall(path: string, size: number): Promise<Buffer>;
+  list(folder: string, access?: Access): Promise<string[]>;
 }
 
-const BUSY_MILLIS = 20;
-let lastTurn = 0;
-
-/**
- * A trip to the thread pool costs several times what these calls do, which adds up over thousands of files. So they
- * are made directly, and the event loop gets a turn now and then.
- */
-async function directly<T>(path: string, call: () => T): Promise<T> {
-  if (Math.abs(Date.now() - lastTurn) > BUSY_MILLIS) {
-    await new Promise(setImmediate);
-    lastTurn = Date.now();
-  }
-  try {
-    return call();
-  } catch (error) {
-    throw aboutFile(error, 'read', path);
-  }
+/** A file that is not there is an error with the code ENOENT. */
+export interface Store extends Tree {
+  /** Every read gives the bytes of the source's `version`, or fails. */
+  open(path: string, access?: Access): Promise<Source>;
+  /** All of a small file. `size` is a guess. */
+  readSmall(path: string, size?: number, access?: Access): Promise<Buffer>;
+  /** Lets `send` fill and end a stream. Whatever stood at the path stays unless that succeeds. */
+  write(path: string, send: (stream: NodeJS.WritableStream) => Promise<void>, options?: Writing): Promise<void>;
+  /** A file, or a folder with all that it holds. It need not exist. */
+  remove(path: string): Promise<void>;
+  /** With those above it. It may exist. */
+  makeFolder(path: string): Promise<void>;
 }
 
-function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch (error) {
-    if (['ENOTDIR', 'ENAMETOOLONG'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
-    throw error;
-  }
+export function storeOf(path: string): Store {
+  if (isRemote(path)) throw new RangeError(`cannot reach ${path}: S3 is not supported yet`);
+  return disk;
 }
-
-function readWhole(path: string, size: number): Buffer {
-  const fd = openSync(path, 'r');
-  try {
-    // One spare byte tells the end without a second call, and tells if the file has grown.
-    let bytes = Buffer.allocUnsafe(size + 1);
-    for (let done = 0; ;) {
-      const read = readSync(fd, bytes, done, bytes.length - done, done);
-      done += read;
-      if (read === 0 || (done === size && done < bytes.length)) return bytes.subarray(0, done);
-      if (done === bytes.length) bytes = Buffer.concat([bytes], 2 * done);
-    }
-  } finally {
-    closeSync(fd);
-  }
-}
-
-const disk: Store = {
-  find: (path) =>
-    directly(path, () => {
-      const stats = statOf(path);
-      if (!stats) return undefined;
-      if (stats.isDirectory()) return { kind: 'folder', size: 0, id: `${stats.dev}:${stats.ino}` };
-      return { kind: stats.isFile() ? 'file' : 'stream', size: stats.size, id: '' };
-    }),
-  list: (folder) => directly(folder, () => readdirSync(folder)),
-  open: openSource,
-  readSmall: (path, size) => directly(path, () => readWhole(path, size)),
-};
-
-export const storeOf: (path: string) => Store = () => disk;
