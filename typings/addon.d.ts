@@ -185,7 +185,10 @@ export interface Addon {
     columns: Columns,
     digest: Digest,
     text?: { separator: Uint8Array; nullText: Uint8Array; style: Style },
+    names?: readonly Uint8Array[],
   ): NewBuffers;
+  /** Each row's xxh128, as a binary cell of 16 bytes. */
+  digestCells(columns: Columns, names?: readonly Uint8Array[]): NewBuffers;
   wordsToHex(words: Buffers): NewBuffers;
   /** The remainder of each hash by the number of parts. */
   assignParts(hashes: BigUint64Array, parts: number): Int32Array;

@@ -10,6 +10,8 @@ export interface Hashing {
   /** By default all. */
   readonly columns?: readonly string[];
   readonly as: string;
+  /** Whether `hash` ignores the order of the columns, and those without a value. */
+  readonly byName?: boolean;
   readonly hash: (keys: Frame) => Data;
 }
 
@@ -19,6 +21,11 @@ export function runHash(source: unknown, target: unknown, settings: JobSettings,
     if (side.column(hashing.as))
       throw new RangeError(`${input.name} already has a column ${show(hashing.as)}; choose another name with --as`);
     const keys = hashing.columns && !side.hollow ? side.resolve(hashing.columns) : side.schema.names;
+    if (input.format.startsWith('json') && !hashing.columns && !hashing.byName && !side.hollow) {
+      input.notice(
+        'the columns of JSON depend on its other rows, so a row may hash differently in another file; add --by-name, or name the columns with --key',
+      );
+    }
     async function* hashed(): AsyncGenerator<Frame> {
       for await (const frame of side.rows()) {
         if (side.hollow && frame.numRows === 0) yield frame;

@@ -13,7 +13,7 @@ import { budgetOf, type JobSettings, withInputs, writeRows, writeSettings } from
 import { gathered, type Rows } from './rows';
 import { Run, Scratch } from './scratch';
 import { Side } from './side';
-import { split } from './split';
+import { split, type Splitting } from './split';
 
 export const MAX_PARTS = 100_000;
 
@@ -21,7 +21,7 @@ export const MAX_PARTS = 100_000;
 export const partName = (part: number, extension: string): string =>
   `part-${String(part).padStart(5, '0')}.${extension}`;
 
-export interface Partitioning {
+export interface Partitioning extends Pick<Splitting, 'assign'> {
   readonly on: readonly string[];
   readonly parts: number;
 }
@@ -84,7 +84,7 @@ async function replaceParts(
 /** Writes each row to the file of hashRows(keys) % parts. Every part gets a file. Returns the number of rows. */
 export function runPartition(source: unknown, folder: string, settings: JobSettings & Partitioning): Promise<number> {
   return withInputs([source], settings, async ([input]) => {
-    const { on, parts } = settings;
+    const { on, parts, assign } = settings;
     const budget = budgetOf(settings);
     const side = await Side.of(input, budget.batch);
     const keys = side.resolve(on);
@@ -92,7 +92,11 @@ export function runPartition(source: unknown, folder: string, settings: JobSetti
     const plan = planOutput('', write);
     const extension = plan.format + (plan.packing ? PACKED_SUFFIX[plan.packing] : '');
     const cut: Cut = (take) =>
-      split(side.rows(), { keysOf: (frame) => pickKeys(frame, keys), parts, seed: 0n, bytes: budget.batch / 2 }, take);
+      split(
+        side.rows(),
+        { keysOf: (frame) => pickKeys(frame, keys), parts, assign, seed: 0n, bytes: budget.batch / 2 },
+        take,
+      );
     const needsManyRows = plan.typed || write.nested === 'typed' || write.encoder !== undefined;
     await replaceParts(
       folder,

@@ -1,10 +1,11 @@
-import { names, oneOf, readOptions, string } from '../arguments';
+import { boolean, names, oneOf, readOptions, string } from '../arguments';
 import { Column } from '../column/column';
 import { type Data, isAllMissing, plain } from '../column/data';
 import { isFloat, isTime, STRING } from '../column/dtype';
 import { toValues } from '../column/to-values';
 import { encodeText } from '../column/wtf8';
 import { addon } from '../runtime/addon';
+import { fieldsOf, namedKeys } from './by-name';
 import { describeColumn, keyBuffers, type KeyColumns, type Keys, toKeys } from './keys';
 
 // Both in the order of their native enums.
@@ -14,6 +15,8 @@ export const STYLES = ['plain', 'python'] as const;
 export interface DigestOptions {
   columns?: string | readonly string[];
   algorithm?: (typeof DIGESTS)[number];
+  /** Digests each row as one object, so that the order of the columns and missing cells play no part. */
+  byName?: boolean;
   /** Digests the cells' text, joined by this, in place of the row encoding. */
   separator?: string;
   /** The text of a missing cell. */
@@ -53,6 +56,7 @@ export function digestRows(keys: Keys, options?: DigestOptions): Column {
   const given = readOptions('digestRows', options, {
     columns: names,
     algorithm: oneOf(DIGESTS),
+    byName: boolean,
     separator: string,
     nullText: string,
     style: oneOf(STYLES),
@@ -66,6 +70,14 @@ export function digestRows(keys: Keys, options?: DigestOptions): Column {
   } = given.preset ? { ...DBT, ...given } : given;
   if (separator === undefined && (given.style ?? given.nullText) !== undefined) {
     throw new TypeError('style and nullText shape the joined text, so they need a separator');
+  }
+  if (given.byName) {
+    if (separator !== undefined)
+      throw new TypeError('joined text has no names, so byName takes no separator or preset');
+    const frame = namedKeys(keys, given.columns);
+    const fields = fieldsOf(frame);
+    const digests = addon.digestRows(fields.columns, DIGESTS.indexOf(algorithm), undefined, fields.names);
+    return new Column(plain(STRING, frame.numRows, digests));
   }
   const picked = toKeys(keys, given.columns);
   if (separator !== undefined) checkText(picked, given.preset === 'dbt', style);

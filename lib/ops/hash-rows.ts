@@ -5,6 +5,7 @@ import { DATE, isDecimal, STRING } from '../column/dtype';
 import { FrameHolder } from '../column/frame';
 import { encodeText } from '../column/wtf8';
 import { addon } from '../runtime/addon';
+import { hashByName, namedKeys } from './by-name';
 import { describeColumn, keyBuffers, type KeyColumns, type Keys, toKeys, unnamed } from './keys';
 
 export interface HashOptions {
@@ -19,6 +20,8 @@ export interface HashRowsOptions extends HashOptions {
   columns?: string | readonly string[];
   /** Also hashes the table's index, after the columns. */
   index?: boolean;
+  /** Hashes each row as one object, so that the order of the columns and missing cells play no part. */
+  byName?: boolean;
 }
 
 const PANDAS_KEY = '0123456789123456';
@@ -47,6 +50,11 @@ function hashAsPandas(keys: KeyColumns, hashKey: string, combine: boolean, level
   return addon.hashPandas(keyBuffers(keys), key, combine, levels);
 }
 
+function seedOf({ seed, hashKey }: Checked<typeof HASH_OPTIONS>): bigint {
+  if (hashKey !== undefined) throw new TypeError("hashKey belongs to algorithm: 'pandas'; xxh3 takes a seed");
+  return seed ?? 0n;
+}
+
 function hash(
   keys: KeyColumns,
   options: Checked<typeof HASH_OPTIONS>,
@@ -55,17 +63,20 @@ function hash(
 ): BigUint64Array {
   const { algorithm = 'xxh3', seed, hashKey } = options;
   const all = { ...keys, columns: [...keys.columns, ...index] };
-  if (algorithm === 'xxh3') {
-    if (hashKey !== undefined) throw new TypeError("hashKey belongs to algorithm: 'pandas'; xxh3 takes a seed");
-    return addon.hashXxh3(keyBuffers(all), seed ?? 0n);
-  }
+  if (algorithm === 'xxh3') return addon.hashXxh3(keyBuffers(all), seedOf(options));
   if (seed !== undefined) throw new TypeError("seed belongs to algorithm: 'xxh3'; pandas takes a hashKey");
   return hashAsPandas(all, hashKey ?? PANDAS_KEY, combine, index.length);
 }
 
 /** One 64-bit hash for each row. Equal keys hash alike in every batch and release. */
 export function hashRows(keys: Keys, options?: HashRowsOptions): BigUint64Array {
-  const given = readOptions('hashRows', options, { ...HASH_OPTIONS, columns: names, index: boolean });
+  const given = readOptions('hashRows', options, { ...HASH_OPTIONS, columns: names, index: boolean, byName: boolean });
+  if (given.byName) {
+    if (given.algorithm === 'pandas')
+      throw new TypeError("pandas hashes by position, so byName needs algorithm: 'xxh3'");
+    if (given.index) throw new TypeError('byName hashes only columns; make the index one with resetIndex()');
+    return hashByName(namedKeys(keys, given.columns), seedOf(given));
+  }
   const picked = toKeys(keys, given.columns);
   if (!given.index) return hash(picked, given, true);
   return hash(

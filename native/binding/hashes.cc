@@ -12,10 +12,11 @@ std::optional<TextFormat> formatOf(Napi::Value value) {
                     enumOf(format.Get("style"), Style::Python, "style")};
 }
 
+std::vector<Span> namesOf(Napi::Value value) { return value.IsUndefined() ? std::vector<Span>() : byteListOf(value); }
+
 void exposeAll(Napi::Object exports) {
   expose(exports, "hashXxh3", [](Call& call) {
-    const std::vector<Span> names = call[2].IsUndefined() ? std::vector<Span>() : byteListOf(call[2]);
-    return call.result(hashXxh3(call.context(), call.columns(call[0]), wordOf(call[1]), names));
+    return call.result(hashXxh3(call.context(), call.columns(call[0]), wordOf(call[1]), namesOf(call[2])));
   });
 
   expose(exports, "hashPandas", [](Call& call) {
@@ -25,8 +26,11 @@ void exposeAll(Napi::Object exports) {
 
   expose(exports, "digestRows", [](Call& call) {
     return call.result(digestRows(call.context(), call.columns(call[0]), enumOf(call[1], Digest::Xxh128, "digest"),
-                                  formatOf(call[2])));
+                                  formatOf(call[2]), namesOf(call[3])));
   });
+
+  expose(exports, "digestCells",
+         [](Call& call) { return call.result(digestCells(call.context(), call.columns(call[0]), namesOf(call[1]))); });
 
   expose(exports, "wordsToHex", [](Call& call) {
     const Column words = call.column(call[0]);

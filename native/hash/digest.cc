@@ -39,17 +39,30 @@ void writeHex(SimdLevel level, Span bytes, uint8_t* to) {
   });
 }
 
+void storeOffsets(const NewColumn& column, Rows rows, size_t cellSize) {
+  auto* offsets = column.offsets.as<int32_t>();
+  for (size_t row = rows.begin + 1; row <= rows.end(); row++) offsets[row] = static_cast<int32_t>(row * cellSize);
+}
+
 // Writes the hex of one batch of `size`-byte values into a string column.
 void storeHex(SimdLevel level, const NewColumn& column, Rows rows, const uint8_t* bytes, size_t size) {
   writeHex(level, {bytes, rows.count * size}, column.values.as<uint8_t>() + rows.begin * 2 * size);
-  auto* offsets = column.offsets.as<int32_t>();
-  for (size_t row = rows.begin + 1; row <= rows.end(); row++) offsets[row] = static_cast<int32_t>(row * 2 * size);
+  storeOffsets(column, rows, 2 * size);
+}
+
+void xxh128Rows(const Settings& settings, const Columns& columns, const std::vector<Span>& names, uint8_t* digests) {
+  forChunks(settings, columns[0].length, [&](Rows chunk, size_t) {
+    RowEncoder encoder(settings, columns, names);
+    forBatches(chunk, [&](Rows rows) {
+      digestBatch(encoder.write(rows), Digest::Xxh128, settings.simd, digests + 16 * rows.begin);
+    });
+  });
 }
 
 }  // namespace
 
 NewColumn digestRows(const Context& context, const Columns& columns, Digest digest,
-                     const std::optional<TextFormat>& format) {
+                     const std::optional<TextFormat>& format, const std::vector<Span>& names) {
   const Settings& settings = context.settings;
   const size_t size = kDigestBytes[static_cast<size_t>(digest)];
   const NewColumn result = allocateText(context, columns[0].length, uint64_t{columns[0].length} * 2 * size);
@@ -58,7 +71,7 @@ NewColumn digestRows(const Context& context, const Columns& columns, Digest dige
     if (format) {
       writer = std::make_unique<RowJoiner>(settings, columns, *format);
     } else {
-      writer = std::make_unique<RowEncoder>(settings, columns);
+      writer = std::make_unique<RowEncoder>(settings, columns, names);
     }
     forBatches(chunk, [&](Rows rows) {
       uint8_t digests[kBatch * 32];
@@ -66,6 +79,14 @@ NewColumn digestRows(const Context& context, const Columns& columns, Digest dige
       storeHex(settings.simd, result, rows, digests, size);
     });
   });
+  return result;
+}
+
+NewColumn digestCells(const Context& context, const Columns& columns, const std::vector<Span>& names) {
+  const size_t length = columns[0].length;
+  const NewColumn result = allocateText(context, length, uint64_t{length} * 16);
+  xxh128Rows(context.settings, columns, names, result.values.as<uint8_t>());
+  storeOffsets(result, {0, length}, 16);
   return result;
 }
 
@@ -86,12 +107,7 @@ std::string fingerprint(const Settings& settings, const Columns& columns, bool o
   using RowDigest = std::array<uint64_t, 2>;
   const Buffer<RowDigest> digests(settings, columns[0].length);
   auto* bytes = reinterpret_cast<uint8_t*>(digests.data());
-  forChunks(settings, digests.size(), [&](Rows chunk, size_t) {
-    RowEncoder encoder(settings, columns);
-    forBatches(chunk, [&](Rows rows) {
-      digestBatch(encoder.write(rows), Digest::Xxh128, settings.simd, bytes + 16 * rows.begin);
-    });
-  });
+  xxh128Rows(settings, columns, {}, bytes);
   if (!ordered) {
     std::sort(digests.begin(), digests.end(), [](const RowDigest& a, const RowDigest& b) {
       // NOLINTNEXTLINE(clang-analyzer-cplusplus.Move): it loses track inside std::sort

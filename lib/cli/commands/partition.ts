@@ -2,10 +2,12 @@ import type { Command } from 'commander';
 import { MAX_PARTS, runPartition } from '../../jobs/partition';
 import { count } from '../../messages';
 import { type CommonFlags, invoke, withCommonFlags } from '../common';
-import { list, wholeNumber } from '../values';
+import { keyAlias, keyFlag } from '../key-flags';
+import { wholeNumber } from '../values';
 
 interface Flags extends CommonFlags {
-  on: string[];
+  key?: string[];
+  on?: string[];
   parts: number;
   outDir: string;
 }
@@ -15,13 +17,15 @@ export function addPartition(program: Command): void {
     .command('partition')
     .description('split a file so that equal keys land in one part: hashRows(keys) % N')
     .argument('<input...>')
-    .requiredOption('--on <a,b>', 'the key columns', list)
+    .addOption(keyFlag('the key columns'))
+    .addOption(keyAlias('--on'))
     .requiredOption('--parts <n>', 'how many files', wholeNumber(1, MAX_PARTS))
     .requiredOption('--out-dir <folder>', 'gets part-00000.csv and so on');
-  withCommonFlags(command, ['events.jsonl --on user_id --parts 16 --out-dir parts --format parquet']).action(
+  withCommonFlags(command, ['events.jsonl --key user_id --parts 16 --out-dir parts --format parquet']).action(
     (paths: string[], flags: Flags) =>
       invoke([paths], { ...flags, output: flags.outDir }, async ({ sources, settings }) => {
-        const { on, parts, outDir, output } = flags;
+        const { key, on = key, parts, outDir, output } = flags;
+        if (!on) throw new TypeError('name the key columns with --key, or --on');
         if (output !== undefined) throw new TypeError('partition writes to --out-dir, and takes no -o');
         const rows = await runPartition(sources[0], outDir, { ...settings, on, parts });
         return `wrote ${count(rows, 'row')} to ${count(parts, 'file')} in ${outDir}`;
