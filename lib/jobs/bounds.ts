@@ -7,11 +7,12 @@ import type { Bounds, MayMatch } from '../formats/batch';
 import type { ReadSettings } from '../formats/options';
 import { orderOf } from '../ops/argsort';
 import type { KeyColumns } from '../ops/keys';
+import { normalizeData, type Steps } from '../ops/normalize';
 import { addon } from '../runtime/addon';
 import { goesByDigits } from './text-types';
 
 /** The values are only sorted once some bounds are known. */
-function mayHold(values: Data): (bounds: Bounds) => boolean {
+function mayHold(values: Data, steps: Steps): (bounds: Bounds) => boolean {
   let sorted: Data | undefined;
   return ({ range, mayBeMissing }) => {
     const { dtype } = values;
@@ -22,10 +23,10 @@ function mayHold(values: Data): (bounds: Bounds) => boolean {
     }
     if (sorted.length < values.length && mayBeMissing) return true;
     if (range.length === 0) return false;
-    // Text is in another order than what it spells, but one text, as in a folder's name, can be read.
-    if (range.dtype === STRING && dtype !== STRING) {
+    // Text is in another order than what it spells or is normalized to, but one text, as in a folder's name, can be read.
+    if (range.dtype === STRING && (dtype !== STRING || steps?.length)) {
       if (firstDifference(slice(range, 0, 1), slice(range, 1, 2)) >= 0) return true;
-      range = tryCast(range, dtype).data;
+      range = dtype === STRING ? decode(normalizeData(range, steps)) : tryCast(range, dtype).data;
     }
     if (sorted.length === 0) return countMissing(range) > 0;
     const rounded = range.dtype !== dtype && (goesByDigits(range.dtype) || goesByDigits(dtype));
@@ -39,9 +40,9 @@ function mayHold(values: Data): (bounds: Bounds) => boolean {
 export const boundsHold = ({ nullText, timeZone, decimal }: ReadSettings): boolean =>
   !(nullText ?? timeZone ?? decimal);
 
-/** Whether some row may have one of the keys in one of the groups, whose names are the file's. */
-export function mayMatchOf(groups: readonly KeyColumns[]): MayMatch {
-  const tests = groups.map(({ names, columns }) => names.map((name, i) => ({ name, test: mayHold(columns[i]) })));
+/** Whether some row may have one of the keys in one of the groups, which have the file's names and are normalized. */
+export function mayMatchOf(groups: readonly KeyColumns[], steps?: Steps): MayMatch {
+  const tests = groups.map(({ names, columns }) => names.map((name, i) => ({ name, test: mayHold(columns[i], steps) })));
   return (boundsOf) =>
     tests.some((group) =>
       group.every(({ name, test }) => {

@@ -12,7 +12,7 @@ import type { Batch } from '../formats/batch';
 import { show } from '../messages';
 import { orderOf } from '../ops/argsort';
 import { flagMatches } from '../ops/isin';
-import { type KeyColumns, kindsMeet, unnamed } from '../ops/keys';
+import { type KeyColumns, kindsMeet, pickKeys, unnamed } from '../ops/keys';
 import { addon } from '../runtime/addon';
 import { concatFrames } from '../table/concat';
 import { canBeReadAs, readAs } from './meet';
@@ -33,7 +33,7 @@ function kindsOf(values: Data, own: Data | undefined, json: Uint8Array | undefin
 }
 
 /** Cuts a batch into groups that name the same columns, with one kind of value in each. */
-function* byKinds(frame: Frame, { json }: Batch, data: Side | undefined): Generator<[id: string, group: Frame]> {
+function* byKinds(frame: Frame, json: Batch['json'], data: Side | undefined): Generator<[id: string, group: Frame]> {
   if (frame.names.length === 0) {
     yield ['', frame];
     return;
@@ -61,11 +61,16 @@ function* byKinds(frame: Frame, { json }: Batch, data: Side | undefined): Genera
   }
 }
 
-/** The groups as the file has them. A condition that is missing in a column is in a group where all are. */
-export async function groupsOf(conditions: Side, data?: Side): Promise<Frame[]> {
+/**
+ * The groups as the file has them. A condition that is missing in a column is in a group where all are. With a `key`,
+ * every condition names just those columns.
+ */
+export async function groupsOf(conditions: Side, key: readonly string[] | undefined, data?: Side): Promise<Frame[]> {
   const groups = new Map<string, Frame[]>();
   for await (const { frame, batch } of conditions.input.annotated()) {
-    for (const [id, group] of frame.numRows > 0 ? byKinds(conditions.convert(frame), batch, data) : []) {
+    if (frame.numRows === 0) continue;
+    const all = conditions.convert(frame);
+    for (const [id, group] of key ? byKinds(selectColumns(all, key), undefined, data) : byKinds(all, batch.json, data)) {
       if (!groups.get(id)?.push(group)) groups.set(id, [group]);
     }
   }
@@ -81,8 +86,8 @@ function readAsOwn(values: Data, own: Data): Data {
 }
 
 /** The groups under the data's names, with text read as the type of the column that it is for. */
-export async function readConditions(conditions: Side, data: Side): Promise<KeyColumns[]> {
-  const given = conditions.schema;
+export async function readConditions(conditions: Side, key: readonly string[] | undefined, data: Side): Promise<KeyColumns[]> {
+  const given = key ? pickKeys(conditions.schema, key) : conditions.schema;
   const names = data.resolve(given.names);
   const twice = names.find((name, i) => name !== given.names[i] && conditions.column(name));
   if (twice !== undefined) throw new InputError(`two of its names both mean the column ${show(twice)}`, given.file);
@@ -95,7 +100,7 @@ export async function readConditions(conditions: Side, data: Side): Promise<KeyC
       .filter((name, i) => !blank.has(name) && canBeReadAs(conditions, given.columns[i], own(name)))
       .map((name) => ({ name, model: own(name) })),
   );
-  return (await groupsOf(conditions, data)).flatMap((group) => {
+  return (await groupsOf(conditions, key && names, data)).flatMap((group) => {
     // No row has a value in a blank column, whatever its kind.
     if (group.names.some((name, c) => blank.has(name) && !isAllMissing(group.columns[c]))) return [];
     const read = mapColumns(group, (values, name) => {

@@ -9,11 +9,12 @@ import { flagMatches } from '../ops/isin';
 import { KeptTable } from '../ops/kept-table';
 import { describeColumn, keyBuffers, type KeyColumns, pickKeys, type Schema } from '../ops/keys';
 import { checkConditions } from '../ops/match-rows';
+import { normalizeData, normalizeKeys, type Steps } from '../ops/normalize';
 import { addon, allocate, free } from '../runtime/addon';
 import { boundsHold, mayMatchOf } from './bounds';
 import { groupsOf, readConditions } from './conditions';
 import { budgetOf, type JobSettings, readOf, withInputs, writeRows } from './job';
-import { lendNew, type Rows, trimmedRows } from './rows';
+import { holdNew, lendNew, type Rows, trimmedRows } from './rows';
 import { Side } from './side';
 
 export interface FilterReport {
@@ -22,10 +23,11 @@ export interface FilterReport {
 }
 
 /** Text is read as the type of the value that is asked for. A cell that is no such value is missing, and meets none. */
-function keysFor(frame: Schema, group: KeyColumns): Data[] {
+function keysFor(frame: Schema, group: KeyColumns, steps?: Steps): Data[] {
   return columnsOf(frame, group.names).map((data, i) => {
     const { dtype } = group.columns[i];
-    return data.dtype === STRING && dtype !== STRING && dtype !== ANY ? tryCast(data, dtype).data : data;
+    if (data.dtype !== STRING || dtype === STRING || dtype === ANY) return normalizeData(data, steps);
+    return tryCast(normalizeData(data, steps?.filter((step) => step === 'trim' || step === 'zeros')), dtype).data;
   });
 }
 
@@ -47,7 +49,8 @@ const LEAST_KEPT = 1 << 10;
 class Matcher {
   readonly #tables: (KeptTable | undefined)[];
 
-  constructor(private readonly groups: readonly KeyColumns[]) {
+  /** The groups are normalized already. */
+  constructor(private readonly groups: readonly KeyColumns[], private readonly steps: Steps) {
     this.#tables = groups.map(({ columns, numRows }) =>
       columns.length > 0 && numRows >= LEAST_KEPT
         ? new KeptTable(columns.map((data) => buffersOf(decode(data))))
@@ -59,11 +62,13 @@ class Matcher {
     const flags = allocate(Uint8Array, frame.numRows);
     for (const [i, group] of this.groups.entries()) {
       if (group.names.length === 0) return flags.fill(1);
-      const keys = { names: group.names, columns: keysFor(frame, group), numRows: frame.numRows };
+      const compared = holdNew(() => ({ ...group, columns: keysFor(frame, group, this.steps), numRows: frame.numRows }));
+      const keys = compared.rows;
       const partners = this.#tables[i]?.first(keyBuffers(keys));
       if (partners) addon.setFlags(flags, addon.flaggedRows(addon.flagPresent(partners), true));
       else flagMatches(keys, group, true, flags);
       free(partners);
+      compared.letGo();
     }
     return flags;
   }
@@ -86,9 +91,9 @@ async function* filtered(frames: AsyncIterable<Frame>, matcher: Matcher, invert:
 export function runFilter(
   [source, given]: readonly unknown[],
   target: unknown,
-  settings: JobSettings & { invert?: boolean },
+  settings: JobSettings & { key?: readonly string[]; normalize?: Steps; invert?: boolean },
 ): Promise<FilterReport> {
-  const { invert = false } = settings;
+  const { key, normalize, invert = false } = settings;
   const read = readOf(settings, 0);
   // Unless the conditions have options of their own, they share only how values are spelled.
   const { decimal, dateOrder, timeZone } = read;
@@ -96,16 +101,19 @@ export function runFilter(
   const work = async ([input, listed]: Input[]): Promise<FilterReport> => {
     const { batch } = budgetOf(settings);
     const conditions = await Side.of(listed, batch);
+    const picked = key && [...new Set(conditions.resolve(key))];
+    const compared = (groups: readonly KeyColumns[]): KeyColumns[] => groups.map((group) => normalizeKeys(group, normalize));
     const skips = !invert && boundsHold(read);
     // Files that their paths rule out are never opened, not even for their columns.
     if (skips && input.pathColumns().names.length > 0 && listed.size !== undefined)
-      input.narrow(mayMatchOf(await groupsOf(conditions)));
+      input.narrow(mayMatchOf(compared(await groupsOf(conditions, picked)), normalize));
     const data = await Side.of(input, batch);
-    const groups = data.hollow ? [] : await readConditions(conditions, data);
-    for (const group of groups) check(data.schema, group);
-    const matcher = new Matcher(groups);
+    const asked = data.hollow ? [] : await readConditions(conditions, picked, data);
+    for (const group of asked) check(data.schema, group);
+    const groups = compared(asked);
+    const matcher = new Matcher(groups, normalize);
     try {
-      const frames = data.rows(undefined, { mayMatch: skips ? mayMatchOf(groups) : undefined });
+      const frames = data.rows(undefined, { mayMatch: skips ? mayMatchOf(groups, normalize) : undefined });
       return { rows: await writeRows(filtered(frames, matcher, invert), target, settings), seen: input.rowsRead };
     } finally {
       matcher.release();

@@ -6,6 +6,7 @@ import { takeAll, trimmed } from '../column/take';
 import { toValues } from '../column/to-values';
 import { count } from '../messages';
 import type { KeyColumns } from '../ops/keys';
+import { type Normalization, NORMALIZATIONS, normalizeString } from '../ops/normalize';
 import type { Joiner } from './joiner';
 
 const UNMATCHED_SAMPLE = 4000;
@@ -16,13 +17,12 @@ const asNumber = (text: string): string =>
     ? text.trim().replace(/^\+|(?<=^[+-]?)0+(?=\d)|\.0+$|(?<=\.\d*[1-9])0+$/g, '')
     : text;
 
-const CLEANINGS: [string, (text: string) => string][] = [
-  ['with the spaces around keys trimmed', (text) => text.trim()],
-  ['with the case of keys ignored', (text) => text.toLowerCase()],
-  ['with keys read as numbers, which the option types does', asNumber],
-  ['with accents in one Unicode form', (text) => text.normalize('NFC')],
-  ['with keys trimmed and their case ignored', (text) => asNumber(text.trim().normalize('NFC').toLowerCase())],
-];
+const EFFECTS: Record<Normalization, string> = {
+  trim: 'the spaces around keys trimmed',
+  case: 'the case of keys ignored',
+  unicode: 'accents in one Unicode form',
+  zeros: 'leading zeros dropped',
+};
 
 function keysAt({ columns }: KeyColumns, rows: Int32Array, most: number): Data[] {
   const stride = Math.max(1, rows.length / most);
@@ -46,7 +46,8 @@ export class JoinHints {
   readonly #unmatched: Data[][] = [];
   #sampled = 0;
 
-  constructor(private readonly joiner: Joiner) {
+  /** `steps` are those that the join takes already. */
+  constructor(private readonly joiner: Joiner, private readonly steps: readonly Normalization[] = []) {
     joiner.watchers.push({
       held: (frame) => {
         if (this.#heldRows > 0) return;
@@ -75,10 +76,22 @@ export class JoinHints {
       const hits = unmatchedKeys.filter((key) => known.has(key.map(clean).join('\0'))).length;
       return Math.min(unmatched, Math.round((hits / this.#sampled) * (held.rows / this.#heldRows) * unmatched));
     };
-    const best = gain(CLEANINGS[CLEANINGS.length - 1][1]);
+    const normalized = (steps: readonly Normalization[]): number => gain((text) => normalizeString(text, steps));
+    const best = gain((text) => asNumber(normalizeString(text, NORMALIZATIONS)));
     if (best === 0 || (best < unmatched / 5 && best < streamed.rows / 20)) return undefined;
-    const [how] = CLEANINGS.find(([, clean]) => gain(clean) >= 0.9 * best) ?? [];
     const exact = this.#sampled === unmatched && this.#heldRows === held.rows;
-    return `${exact ? '' : 'about '}${count(best, `more ${side} row`)} would match ${how}`;
+    const more = (rows: number): string => `${exact ? '' : 'about '}${count(rows, `more ${side} row`)} would match with`;
+    const most = normalized(NORMALIZATIONS);
+    if (most < 0.9 * best && gain(asNumber) > most)
+      return `${more(gain(asNumber))} keys read as numbers, which the option types does`;
+    if (most === 0) return undefined;
+    // Leaves out each step that adds little.
+    const steps = NORMALIZATIONS.reduce<readonly Normalization[]>((kept, step) => {
+      const others = kept.filter((other) => other !== step);
+      return this.steps.includes(step) || normalized(others) < 0.95 * most ? kept : others;
+    }, NORMALIZATIONS);
+    const effects = steps.filter((step) => !this.steps.includes(step)).map((step) => EFFECTS[step]);
+    if (effects.length === 0) return undefined;
+    return `${more(normalized(steps))} ${effects.join(' and ')}; set the option normalize to ${steps.join(',')}`;
   }
 }

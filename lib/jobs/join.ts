@@ -76,7 +76,7 @@ export async function validateStreamed(
 ): Promise<void> {
   const side = 1 - heldSideOf(plan);
   const [problem, keys] = [repeatProblems(plan)[side], [plan.leftOn, plan.rightOn][side]];
-  if (problem) await requireUniqueKeys(streamed(keys), keys, problem, plan.nullsEqual, budget);
+  if (problem) await requireUniqueKeys(streamed(keys), keys, problem, plan.nullsEqual, budget, plan.normalize);
 }
 
 export function joinReport({ swapped, held, streamed }: Joiner, rows: number): JoinReport {
@@ -114,7 +114,7 @@ export function runJoin(
     const streamed = sides[1 - held];
     await validateStreamed(plan, (keys) => streamed.holdable(keys, { again: true }), budget);
     const joiner = new Joiner(plan, common, budget.batch);
-    const hints = settings.onNotice && new JoinHints(joiner);
+    const hints = settings.onNotice && new JoinHints(joiner, plan.normalize);
     const mayMatch = boundsHold(streamed.input.options) ? skipping(joiner, plan) : undefined;
     const result = pairUp(joiner, streamed.rows(undefined, { mayMatch }), sides[held].holdable(columns[held]), budget);
     const rows = await writeRows(result, target, settings);

@@ -15,7 +15,7 @@ import { mergedRows, mergeKeys, type MergePlan } from '../table/merge';
 import { positionsInBatches } from './budget';
 import { fitTo } from './common-type';
 import type { Pairer } from './pair-up';
-import { bytesOf, lendNew, type Rows, rowsBetween, type Stream } from './rows';
+import { bytesOf, holdNew, lendNew, type Rows, rowsBetween, type Stream } from './rows';
 import type { KeysOf } from './split';
 
 export interface SideCounts {
@@ -156,7 +156,9 @@ export class Joiner implements Pairer {
       let model: Rows | undefined;
       for await (const batch of streamed) {
         model ??= rowsBetween(batch, 0, 0);
-        const first = table.first(keyBuffers(this.streamedKeys(batch)));
+        const compared = holdNew(() => this.streamedKeys(batch));
+        const first = table.first(keyBuffers(compared.rows));
+        compared.letGo();
         addon.setFlags(met, first);
         this.#count(batch, addon.flagPresent(first));
         if (table.isUnique || !weights) yield* this.#emit(batch, undefined, held, first, weights);

@@ -8,7 +8,7 @@ import { bytesOf, type Held, holdJoined, holdNew, holdRows, passOn, type Rows, r
 const numbersOf = (rows: Rows): Data => rows.numbers as Data;
 
 /** Reads one run of ascending numbers. */
-class Cursor {
+export class Cursor {
   /** The run's columns, without rows. */
   model: Rows | undefined;
   readonly #held: { held: Held; from: number; rowBytes: number }[] = [];

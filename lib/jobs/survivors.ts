@@ -1,10 +1,14 @@
 // Finds the rows that a dedupe keeps in one pass, holding only those that may still win, and spilling if they are many.
+import { nulls } from '../column/data';
 import { type Frame, selectColumns } from '../column/frame';
-import { requireUnique } from '../ops/duplicates';
-import { pickKeys } from '../ops/keys';
+import { take } from '../column/take';
+import { requireUnique, rowsWithMissing } from '../ops/duplicates';
+import { type KeyColumns, unnamed } from '../ops/keys';
+import type { Steps } from '../ops/normalize';
 import { addon, allocate } from '../runtime/addon';
-import { contendingRows, type DedupePlan, survivingRows } from '../table/dedupe';
+import { comparedKeys, contendingRows, decidingColumns, type DedupePlan, survivingRows } from '../table/dedupe';
 import { type Budget, TABLE_ROW_BYTES } from './budget';
+import { orderedAs, type Ordering } from './ordering';
 import {
   bytesOf,
   chained,
@@ -21,7 +25,20 @@ import {
 } from './rows';
 import { holdable, type Holdable, Spill } from './spill';
 
-/** Picks rows, in order, from a frame of just the keys. */
+export interface FileDedupePlan extends DedupePlan {
+  readonly ordering?: Ordering;
+}
+
+/** What numbered rows are cut into parts by. Those that are kept for a missing key go by their numbers, to spread them. */
+export function dedupeKeys(plan: DedupePlan, rows: Rows): KeyColumns {
+  if (plan.keys.length === 0) return unnamed(nulls(rows.numRows));
+  const keys = comparedKeys(plan, rows);
+  if (plan.nullsEqual !== false || !rows.numbers) return keys;
+  const lone = rowsWithMissing(keys);
+  return unnamed(...keys.columns, take(rows.numbers, addon.mapIds(addon.locateIds(lone, rows.numRows), lone)));
+}
+
+/** Picks rows, in order, from a frame of just the deciding columns. */
 type Pick = (keys: Frame) => Int32Array;
 
 /** Batches as they came. Only their keys are ever joined, so a row is copied only when others beside it are dropped. */
@@ -70,14 +87,14 @@ class Pile {
 }
 
 async function* surviving(
-  plan: DedupePlan,
+  plan: FileDedupePlan,
   finish: Pick,
   side: Holdable,
   budget: Budget,
   depth: number,
 ): AsyncGenerator<Rows> {
   const stream = side.stream[Symbol.asyncIterator]();
-  const pile = new Pile(plan.keys);
+  const pile = new Pile(decidingColumns(plan));
   const least = Math.min(2 * budget.batch, budget.held / 2);
   let [bytes, full] = [0, least];
   try {
@@ -91,7 +108,7 @@ async function* surviving(
       bytes += bytesOf(next.value);
       const before = pile.weight;
       if (before < full) continue;
-      pile.compact((keys) => contendingRows(plan, keys), budget.batch / 8);
+      pile.compact((keys) => contendingRows(plan, keys, orderedAs(plan.ordering, keys)), budget.batch / 8);
       // Two rows may be one key, which no split would part.
       if (pile.weight > budget.held / 2 && pile.count > 2 && plan.keys.length > 0) break;
       // Waiting for the rows to double keeps the work linear. Where little was gained, wait longer.
@@ -103,7 +120,7 @@ async function* surviving(
     try {
       const rest = chained(pile.parts, stream);
       const all = pile.parts[0].rows.numbers ? rest : numbered(rest, 0);
-      for (const run of await spill.split(all, (frame) => pickKeys(frame, plan.keys)))
+      for (const run of await spill.split(all, (rows) => dedupeKeys(plan, rows)))
         await spill.keep(surviving(plan, finish, holdable(run), budget, depth + 1));
       yield* spill.merged();
     } finally {
@@ -115,8 +132,8 @@ async function* surviving(
 }
 
 /** The rows that stay, in order. */
-export function survivors(plan: DedupePlan, side: Holdable, budget: Budget): AsyncGenerator<Rows> {
-  return surviving(plan, (keys) => survivingRows(plan, keys), side, budget, 0);
+export function survivors(plan: FileDedupePlan, side: Holdable, budget: Budget): AsyncGenerator<Rows> {
+  return surviving(plan, (keys) => survivingRows(plan, keys, orderedAs(plan.ordering, keys)), side, budget, 0);
 }
 
 /** Throws a MergeError if the rows repeat a key. */
@@ -124,15 +141,16 @@ export async function requireUniqueKeys(
   side: Holdable,
   keys: readonly string[],
   problem: string,
-  missingMatches: boolean,
+  nullsEqual: boolean,
   budget: Budget,
+  normalize?: Steps,
 ): Promise<void> {
-  const plan = { keys: [...new Set(keys)], keep: 'none' } as const;
+  const plan = { keys: [...new Set(keys)], keep: 'none', normalize } as const;
   async function* stream(): AsyncGenerator<Rows> {
     for await (const rows of side.stream) yield selectColumns(rows, plan.keys);
   }
   const finish: Pick = (frame) => {
-    requireUnique(pickKeys(frame, keys), problem, missingMatches, false);
+    requireUnique(comparedKeys({ ...plan, keys }, frame), problem, nullsEqual, false);
     return new Int32Array();
   };
   for await (const empty of surviving(plan, finish, { ...side, stream: stream() }, budget, 0)) void empty;

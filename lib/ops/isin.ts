@@ -1,6 +1,6 @@
 import { addon, allocate } from '../runtime/addon';
-import { withoutOptions } from '../runtime/no-options';
 import { checkPairs, keyBuffers, type KeyColumns, type Keys, pickKeys, toKeys } from './keys';
+import { normalizeKeys, type NormalizeOptions, readSteps } from './normalize';
 
 export function flagMatches(
   keys: KeyColumns,
@@ -13,7 +13,8 @@ export function flagMatches(
 }
 
 /** 1 for each row that is among the values. Columns pair by name where both sides have the same names, else by position. */
-export const isin = withoutOptions(function isin(keys: Keys, values: Keys): Uint8Array {
+export function isin(keys: Keys, values: Keys, options?: NormalizeOptions): Uint8Array {
+  const steps = readSteps('isin', options);
   const left = toKeys(keys);
   let right = toKeys(values);
   const { names } = right;
@@ -21,5 +22,5 @@ export const isin = withoutOptions(function isin(keys: Keys, values: Keys): Uint
   if (names.length > 1 && names.length === left.names.length && left.names.every((name) => known.has(name)))
     right = pickKeys(right, left.names);
   checkPairs(left, right);
-  return flagMatches(left, right);
-});
+  return flagMatches(normalizeKeys(left, steps), normalizeKeys(right, steps));
+}

@@ -10,13 +10,14 @@ import { requireUnique } from './duplicates';
 import { flagMatches } from './isin';
 import { rowLimit, type RowLimit, tooManyRows } from './join-limit';
 import { checkPairs, keyBuffers, type KeyColumns, unnamed } from './keys';
+import { NORMALIZE_OPTIONS, normalizeKeys, type NormalizeOptions } from './normalize';
 
 export const HOWS = ['inner', 'left', 'right', 'outer', 'semi', 'anti', 'cross'] as const;
 export const VALIDATIONS = ['1:1', '1:m', 'm:1', 'm:m'] as const;
 
 export type How = (typeof HOWS)[number];
 
-export interface PairingOptions {
+export interface PairingOptions extends NormalizeOptions {
   /** `inner` by default. */
   how?: How;
   /** Sorts the result by key, stably. */
@@ -35,6 +36,7 @@ export const PAIRING_OPTIONS = {
   nullsEqual: boolean,
   validate: oneOf(VALIDATIONS),
   maxRows: (value: unknown, name: string): number => (value === Infinity ? value : integer(0)(value, name)),
+  ...NORMALIZE_OPTIONS,
 };
 
 /** A side's indexer is undefined where it would be 0, 1, 2 and so on, so that its columns can pass through. */
@@ -104,9 +106,10 @@ export function joinRows(
 ): Pairing {
   const { how = 'inner', nullsEqual = true } = options;
   checkPairs(left, right);
-  repeatProblems(options).forEach((problem, i) => problem && requireUnique([left, right][i], problem, nullsEqual));
-  const pairs = pairRows(left, right, how, nullsEqual, rowLimit(options.maxRows, bytesPerRow));
-  const parts = (place: number): Data[] => keyParts(left.columns[place], right.columns[place], pairs, how);
+  const compared = [left, right].map((keys) => normalizeKeys(keys, options.normalize));
+  repeatProblems(options).forEach((problem, i) => problem && requireUnique(compared[i], problem, nullsEqual));
+  const pairs = pairRows(compared[0], compared[1], how, nullsEqual, rowLimit(options.maxRows, bytesPerRow));
+  const parts = (place: number): Data[] => keyParts(compared[0].columns[place], compared[1].columns[place], pairs, how);
   const key = (place: number): Data => joinedKey(left.columns[place], right.columns[place], pairs, how);
   if (!options.sort || how === 'cross') return { ...pairs, key };
   const order = sortOrder(unnamed(...left.columns.map((_, place) => concatKeys(parts(place)))));

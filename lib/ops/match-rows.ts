@@ -4,9 +4,9 @@ import { type Frame, type TableLike, toFrame } from '../column/frame';
 import { readLabels } from '../column/labels';
 import { inColumn, show } from '../messages';
 import { addon, allocate } from '../runtime/addon';
-import { withoutOptions } from '../runtime/no-options';
 import { flagMatches } from './isin';
 import { checkPairs, describeColumn, type KeyColumns, pickKeys, type Schema } from './keys';
+import { normalizeKeys, type NormalizeOptions, readSteps, type Steps } from './normalize';
 
 /** Objects that each name some columns, or a table whose every row is one condition. */
 export type Conditions = readonly object[] | TableLike;
@@ -67,16 +67,16 @@ export function checkConditions(schema: Schema, group: KeyColumns): KeyColumns {
 }
 
 /** 1 for each row that meets a condition. */
-export function flagConditions(frame: Frame, conditions: unknown): Uint8Array {
+export function flagConditions(frame: Frame, conditions: unknown, steps?: Steps): Uint8Array {
   const flags = allocate(Uint8Array, frame.numRows);
   for (const group of planFilter(frame, conditions)) {
     if (group.names.length === 0) flags.fill(1);
-    else flagMatches(pickKeys(frame, group.names), group, true, flags);
+    else flagMatches(normalizeKeys(pickKeys(frame, group.names), steps), normalizeKeys(group, steps), true, flags);
   }
   return flags;
 }
 
 /** The rows that meet at least one condition, once each and in order. */
-export const matchRows = withoutOptions(function matchRows(table: TableLike, conditions: Conditions): Int32Array {
-  return addon.flaggedRows(flagConditions(toFrame(table), conditions), true);
-});
+export function matchRows(table: TableLike, conditions: Conditions, options?: NormalizeOptions): Int32Array {
+  return addon.flaggedRows(flagConditions(toFrame(table), conditions, readSteps('matchRows', options)), true);
+}

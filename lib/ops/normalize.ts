@@ -1,14 +1,16 @@
 // The option `normalize`: text keys as they are compared. Nothing made here is ever put out.
 import { Shape } from '../../typings/nested';
-import { type Check, isArray, oneOf, wrongType } from '../arguments';
-import { buffersOf, type Data, fromArray, fromJsonText, like, mixed, plain } from '../column/data';
+import { type Check, isArray, oneOf, readOptions, wrongType } from '../arguments';
+import { Tag } from '../column/cells';
+import { buffersOf, type Data, fromArray, fromTypedArray, like, mixed, nested } from '../column/data';
 import { distinctEntries, hiddenCodes } from '../column/dictionary';
 import { ANY, STRING } from '../column/dtype';
 import type { Frame } from '../column/frame';
-import { toText } from '../column/from-strings';
+import { fromValues } from '../column/from-values';
 import { slice, take } from '../column/take';
 import { toValues } from '../column/to-values';
 import { addon } from '../runtime/addon';
+import { unlessMapped } from '../runtime/no-options';
 
 export const NORMALIZATIONS = ['trim', 'case', 'unicode', 'zeros'] as const;
 
@@ -35,6 +37,10 @@ const normalize: Check<Normalization[]> = (value, name) => {
 
 export const NORMALIZE_OPTIONS = { normalize };
 
+/** For a call that has no other option. */
+export const readSteps = (call: string, options: unknown): Steps =>
+  readOptions(call, unlessMapped(options), NORMALIZE_OPTIONS).normalize;
+
 /** Unicode's full case folding, up to the choice of each class's member. It keeps the dotless i apart from i. */
 function foldCase(text: string): string {
   if (text.includes('ı')) return text.split('ı').map(foldCase).join('ı');
@@ -57,12 +63,9 @@ export function normalizeString(text: string, steps: readonly Normalization[]): 
   return steps.includes('zeros') && /^\d+$/.test(text) ? text.replace(/^0+(?=\d)/, '') : text;
 }
 
-/** Changes each cell of plain text that is not missing. */
-function mapText(text: Data, change: (cell: string) => string): Data {
-  const cells = toValues(text).map((cell) => (typeof cell === 'string' ? change(cell) : ''));
-  const units = cells.reduce((total, cell) => total + cell.length, 0);
-  return plain(STRING, cells.length, { ...toText(cells, units, false), validity: buffersOf(text).validity });
-}
+/** For cells that are all text. */
+const normalizeStrings = (cells: Data, steps: readonly Normalization[]): Data =>
+  fromValues(toValues(cells).map((cell) => normalizeString(cell as string, steps)));
 
 function normalizePlain(text: Data, steps: readonly Normalization[]): Data {
   const buffers = buffersOf(text);
@@ -70,8 +73,7 @@ function normalizePlain(text: Data, steps: readonly Normalization[]): Data {
   let cells = slice(text, 0, 0);
   if (rows.length > 0) {
     const { values, recoding } = distinctEntries(take(text, rows));
-    const normalized = mapText(values, (cell) => normalizeString(cell, steps));
-    cells = take(normalized, recoding);
+    cells = take(normalizeStrings(values, steps), recoding);
   }
   const [trims, folds, zeros] = (['trim', 'case', 'zeros'] as const).map((step) => steps.includes(step));
   const { values, offsets = buffers.offsets } = addon.normalizeText(
@@ -102,16 +104,17 @@ function normalizeCoded(data: Data, entries: Data, steps: readonly Normalization
 
 /** Of mixed cells, those that are text themselves. Text inside a list or an object stays as it is. */
 function normalizeMixed(data: Data, steps: readonly Normalization[]): Data {
-  const { nested } = data;
-  if (nested && nested.shape <= Shape.Struct) return data;
-  if (nested?.shape === Shape.Json) {
-    const change = (json: string): string =>
-      /^\s*"/.test(json) ? JSON.stringify(normalizeString(JSON.parse(json) as string, steps)) : json;
-    return fromJsonText(mapText(nested.children[0], change));
-  }
-  const cells = toValues(data);
-  if (!cells.some((cell) => typeof cell === 'string')) return data;
-  return mixed(cells.map((cell) => (typeof cell === 'string' ? normalizeString(cell, steps) : cell)));
+  if (data.cells)
+    return mixed(data.cells.map((cell) => (typeof cell === 'string' ? normalizeString(cell, steps) : cell)));
+  if (!data.nested || data.nested.shape <= Shape.Struct) return data;
+  // Read back, a decimal would pass for text, and a time lose digits. So the other cells stay, in a union with the new.
+  const { values, offsets = new Int32Array() } = buffersOf(data);
+  const isText = new Uint8Array(data.length).map((_, row) => Number(values[offsets[row]] === Number(Tag.String)));
+  const rows = addon.flaggedRows(isText, true);
+  if (rows.length === 0) return data;
+  const text = take(normalizeData(fromValues(toValues(take(data, rows))), steps), addon.locateIds(rows, data.length));
+  const choices = fromTypedArray(new Int8Array(isText.buffer));
+  return nested(data.length, { shape: Shape.Union, children: [choices, data, text] });
 }
 
 /** A key column as it is compared. One that nothing changes in is given back itself; others may share its buffers. */

@@ -17,6 +17,9 @@ export function withoutOptions<F extends Call>(call: F): F {
   return Object.defineProperties(checked, { name: { value: name }, length: { value: length } }) as F;
 }
 
+/** The options of a call that can be passed to `map`, which puts a position in their place. */
+export const unlessMapped = (options: unknown): unknown => (typeof options === 'number' ? undefined : options);
+
 /** Does so for each method of a class. None may have a default or a rest parameter, which `length` leaves out. */
 export function refuseOptions(Class: { prototype: object }): void {
   for (const owner of [Class, Class.prototype]) {

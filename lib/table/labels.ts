@@ -5,6 +5,7 @@ import type { Axis } from '../indexes/axis';
 import { flatAxis } from '../indexes/flat-axis';
 import { joinAxes } from '../indexes/join';
 import { MultiAxis } from '../indexes/multi-axis';
+import { showSome } from '../messages';
 import { joinRows, PAIRING_OPTIONS, type PairingOptions } from '../ops/join-rows';
 import { pickKeys, unnamed } from '../ops/keys';
 import type { Zone } from '../time/zone';
@@ -37,7 +38,7 @@ interface Labelled {
   readonly axis: Axis;
 }
 
-export function joinOnLabels(left: Labelled, right: Labelled, options: unknown): Labelled {
+export function joinOnLabels(left: Labelled, right: Labelled & { isLabelled: boolean }, options: unknown): Labelled {
   const { on, ...given } = readOptions('join', options, { ...PAIRING_OPTIONS, ...LAYOUT_OPTIONS, on: nameList });
   given.how ??= 'left';
   const layout = planLayout(left.frame, right.frame, [], given);
@@ -46,6 +47,11 @@ export function joinOnLabels(left: Labelled, right: Labelled, options: unknown):
     const joined = joinAxes(left.axis, right.axis, given, width);
     return { frame: assemble(layout, left.frame, right.frame, joined), axis: joined.axis };
   }
+  if (!right.isLabelled)
+    process.emitWarning(
+      `join pairs ${showSome(on)} with the positions of the right table's rows, as it has no index; to pair columns, use merge, or setIndex first`,
+      'HashframeWarning',
+    );
   const pairing = joinRows(pickKeys(left.frame, on), unnamed(...right.axis.columns()), given, width);
   const keys = new Map(
     given.how === 'right' || given.how === 'outer' ? on.map((name, i) => [name, pairing.key(i)]) : [],

@@ -8,6 +8,7 @@ import { show } from '../messages';
 import { JOIN_OPTIONS, type JoinOptions, joinKeys } from '../ops/join-indexers';
 import { type How, joinRows, type Pairing, type PairingOptions, type Pairs, spellOut } from '../ops/join-rows';
 import { checkPairs, type KeyColumns, type Schema } from '../ops/keys';
+import { normalizeKeys, type Steps } from '../ops/normalize';
 import { addon } from '../runtime/addon';
 
 export interface NamingOptions {
@@ -116,6 +117,7 @@ export interface MergePlan extends Layout {
   readonly leftOn: readonly string[];
   readonly rightOn: readonly string[];
   readonly nullsEqual: boolean;
+  readonly normalize?: Steps;
   readonly validate: PairingOptions['validate'];
   /** The places of the keys that the right side fills too. */
   readonly filled: readonly number[];
@@ -124,7 +126,7 @@ export interface MergePlan extends Layout {
 export const MERGE_OPTIONS = { ...JOIN_OPTIONS, ...LAYOUT_OPTIONS };
 
 export function planMerge(left: Schema, right: Schema, options: Checked<typeof MERGE_OPTIONS>): MergePlan {
-  const { how, nullsEqual = true, validate } = options;
+  const { how, nullsEqual = true, validate, normalize } = options;
   const [leftKeys, rightKeys] = joinKeys(left, right, options);
   checkPairs(leftKeys, rightKeys);
   const [leftOn, rightOn] = [leftKeys.names, rightKeys.names];
@@ -136,14 +138,17 @@ export function planMerge(left: Schema, right: Schema, options: Checked<typeof M
     shared.map((place) => rightOn[place]),
     options,
   );
-  return { ...layout, leftOn, rightOn, nullsEqual, validate, filled: how === 'right' || how === 'outer' ? shared : [] };
+  return { ...layout, leftOn, rightOn, nullsEqual, normalize, validate, filled: how === 'right' || how === 'outer' ? shared : [] };
+}
+
+function givenKeys(plan: MergePlan, side: 0 | 1, frame: Frame): KeyColumns {
+  const names = side === 0 ? plan.leftOn : plan.rightOn;
+  return { names, columns: columnsOf(frame, names), numRows: frame.numRows };
 }
 
 /** The keys of the left and the right side, as they are compared. */
-export const mergeKeys = (plan: MergePlan, side: 0 | 1, frame: Frame): KeyColumns => {
-  const names = side === 0 ? plan.leftOn : plan.rightOn;
-  return { names, columns: columnsOf(frame, names), numRows: frame.numRows };
-};
+export const mergeKeys = (plan: MergePlan, side: 0 | 1, frame: Frame): KeyColumns =>
+  normalizeKeys(givenKeys(plan, side, frame), plan.normalize);
 
 /** The result for these pairs of rows. */
 export function mergedRows(plan: MergePlan, left: Frame, right: Frame, pairing: Pairing): Frame {
@@ -155,5 +160,5 @@ export function merge(left: Frame, right: Frame, options: unknown): Frame {
   const given = readOptions('merge', options, MERGE_OPTIONS);
   const plan = planMerge(left, right, given);
   const width = bytesPerRow([...left.columns, ...columnsOf(right, plan.carried)]);
-  return mergedRows(plan, left, right, joinRows(mergeKeys(plan, 0, left), mergeKeys(plan, 1, right), given, width));
+  return mergedRows(plan, left, right, joinRows(givenKeys(plan, 0, left), givenKeys(plan, 1, right), given, width));
 }

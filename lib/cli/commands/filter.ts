@@ -2,8 +2,9 @@ import type { Command } from 'commander';
 import { runFilter } from '../../jobs/filter';
 import { count } from '../../messages';
 import { type CommonFlags, invoke, withCommonFlags } from '../common';
+import { keyFlag, type KeyFlags, normalizeFlag } from '../key-flags';
 
-interface Flags extends CommonFlags {
+interface Flags extends CommonFlags, KeyFlags {
   match: string;
   invert?: boolean;
 }
@@ -14,6 +15,8 @@ export function addFilter(program: Command): void {
     .description('keep the rows that meet at least one condition')
     .argument('<input...>')
     .requiredOption('--match <conditions>', 'a file with a condition in each row, or JSON itself')
+    .addOption(keyFlag('the columns of the conditions that count; by default all'))
+    .addOption(normalizeFlag())
     .option('--invert', 'keep the rows that meet none');
   const examples = [
     'flights.csv --match routes.csv',
@@ -23,7 +26,8 @@ export function addFilter(program: Command): void {
     invoke([paths, flags.match], flags, async ({ sources, target, settings }) => {
       const inline = /^\s*(\{\s*["}]|\[\s*[{\]])/.test(flags.match);
       const both = [sources[0], inline ? Buffer.from(flags.match) : sources[1]];
-      const { rows, seen } = await runFilter(both, target, { ...settings, invert: flags.invert });
+      const { key, normalize, invert } = flags;
+      const { rows, seen } = await runFilter(both, target, { ...settings, key, normalize, invert });
       return `kept ${count(rows)} of ${count(seen, 'row')}`;
     }),
   );

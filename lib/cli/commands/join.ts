@@ -5,10 +5,11 @@ import type { SideCounts } from '../../jobs/joiner';
 import { count } from '../../messages';
 import { VALIDATIONS } from '../../ops/join-rows';
 import { choice, type CommonFlags, invoke, withCommonFlags } from '../common';
+import { keyAlias, keyFlag, type KeyFlags, normalizeFlag } from '../key-flags';
 import { onQueue, type QueueFlags, withQueueFlags } from '../queue';
 import { list } from '../values';
 
-type Flags = CommonFlags & QueueFlags & Record<keyof typeof JOIN_FILE_OPTIONS, unknown>;
+type Flags = CommonFlags & QueueFlags & Pick<KeyFlags, 'key'> & Record<keyof typeof JOIN_FILE_OPTIONS, unknown>;
 
 function summary({ rows, left, right }: JoinReport): string {
   const matched = ({ matched, rows }: SideCounts, side: string): string =>
@@ -22,25 +23,27 @@ export function addJoin(program: Command): void {
     .description('join two files on key columns')
     .argument('<left>', 'is streamed')
     .argument('<right>', 'is held in memory, so give the smaller file here')
-    .option('--on <a,b>', 'key columns that both files have', list)
+    .addOption(keyFlag('key columns that both files have'))
+    .addOption(keyAlias('--on'))
     .option('--left-on <a,b>', 'with --right-on, for keys of different names', list)
     .option('--right-on <a,b>', 'with --left-on', list)
     .addOption(choice('--how <how>', 'inner by default', FILE_HOWS))
     .addOption(choice('--validate <shape>', 'fail if a side marked 1 repeats a key', VALIDATIONS))
+    .addOption(normalizeFlag())
     .option('--no-nulls-equal', 'a missing key matches nothing, as in SQL')
     .option('--suffixes <a,b>', 'for other names that both files have; _x,_y by default', (text) => text.split(','))
     .option('--indicator', 'add a _merge column that tells which side a row came from');
   const examples = [
-    'zipcodes.csv airports.csv --on city,state',
+    'zipcodes.csv airports.csv --key city,state --normalize trim,case',
     'flights.parquet airports.csv --left-on origin --right-on iata --how left -o out.parquet',
   ];
   withCommonFlags(withQueueFlags(command), examples).action((left: string, right: string, flags: Flags) =>
     invoke([left, right], flags, async (invocation) => {
       const { sources, target, settings } = invocation;
-      const { on, leftOn, rightOn, how, validate, nullsEqual, suffixes, indicator } = flags;
+      const { key, on = key, leftOn, rightOn, how, validate, nullsEqual, normalize, suffixes, indicator } = flags;
       const options = readOptions(
         'join',
-        { on, leftOn, rightOn, how, validate, nullsEqual, suffixes, indicator },
+        { on, leftOn, rightOn, how, validate, nullsEqual, normalize, suffixes, indicator },
         JOIN_FILE_OPTIONS,
       );
       return summary(

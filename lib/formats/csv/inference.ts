@@ -31,10 +31,16 @@ const FITS: [Fit, DType][] = [
 const MOST_SPELLINGS = 20_000;
 const SAMPLE_ROWS = 500;
 
-const withPoints = (text: Data, { options }: Context): Data =>
+const withPoints = (text: Data, { options }: Pick<Context, 'options'>): Data =>
   options.decimal === ','
     ? plain(STRING, text.length, { ...addon.fromDecimalCommas(buffersOf(text)), validity: buffersOf(text).validity })
     : text;
+
+/** Reads text as the dtype that was inferred from it. */
+export function readInferred(text: Data, dtype: DType, options: Context['options'], refuse: Refuse): Data {
+  const cells = dtype.kind === 'number' ? withPoints(text, { options }) : text;
+  return new TypedColumn(dtype, options.timeZone ?? UTC).convert(cells, 0, refuse);
+}
 
 export class Inference {
   #fits: number = Fit.All;
@@ -98,8 +104,6 @@ export class Inference {
         `read ${show(this.#doubtful)} in ${show(name)} as a fraction; if the point marks thousands, set the option decimal to ','`,
       );
     if (data.dtype === dtype) return data;
-    if (data.dtype !== STRING) return cast(data, dtype);
-    const text = dtype.kind === 'number' ? withPoints(data, context) : data;
-    return new TypedColumn(dtype, context.options.timeZone ?? UTC).convert(text, 0, refuse);
+    return data.dtype === STRING ? readInferred(data, dtype, context.options, refuse) : cast(data, dtype);
   }
 }
