@@ -24,6 +24,7 @@ export function tell(message: string): void {
   clearBar();
   const text = message
     .replace('turn off the option header', 'add --no-header')
+    .replace(/\bthe option normalize: \[(.*?)\]/, (_, steps: string) => `--normalize ${steps.replace(/[' ]/g, '')}`)
     .replace(/\bthe options (\w+) and (\w+)/g, (_, a: string, b: string) => `${toFlag(a)} and ${toFlag(b)}`)
     .replace(/\bthe option (?!or\b)(\w+)/g, (_, option: string) => toFlag(option));
   process.stderr.write(`hashframe: ${escapeControls(text)}\n`);

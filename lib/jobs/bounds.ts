@@ -42,7 +42,9 @@ export const boundsHold = ({ nullText, timeZone, decimal }: ReadSettings): boole
 
 /** Whether some row may have one of the keys in one of the groups, which have the file's names and are normalized. */
 export function mayMatchOf(groups: readonly KeyColumns[], steps?: Steps): MayMatch {
-  const tests = groups.map(({ names, columns }) => names.map((name, i) => ({ name, test: mayHold(columns[i], steps) })));
+  const tests = groups.map(({ names, columns }) =>
+    names.map((name, i) => ({ name, test: mayHold(columns[i], steps) })),
+  );
   return (boundsOf) =>
     tests.some((group) =>
       group.every(({ name, test }) => {

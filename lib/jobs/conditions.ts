@@ -70,7 +70,9 @@ export async function groupsOf(conditions: Side, key: readonly string[] | undefi
   for await (const { frame, batch } of conditions.input.annotated()) {
     if (frame.numRows === 0) continue;
     const all = conditions.convert(frame);
-    for (const [id, group] of key ? byKinds(selectColumns(all, key), undefined, data) : byKinds(all, batch.json, data)) {
+    for (const [id, group] of key
+      ? byKinds(selectColumns(all, key), undefined, data)
+      : byKinds(all, batch.json, data)) {
       if (!groups.get(id)?.push(group)) groups.set(id, [group]);
     }
   }
@@ -86,7 +88,11 @@ function readAsOwn(values: Data, own: Data): Data {
 }
 
 /** The groups under the data's names, with text read as the type of the column that it is for. */
-export async function readConditions(conditions: Side, key: readonly string[] | undefined, data: Side): Promise<KeyColumns[]> {
+export async function readConditions(
+  conditions: Side,
+  key: readonly string[] | undefined,
+  data: Side,
+): Promise<KeyColumns[]> {
   const given = key ? pickKeys(conditions.schema, key) : conditions.schema;
   const names = data.resolve(given.names);
   const twice = names.find((name, i) => name !== given.names[i] && conditions.column(name));

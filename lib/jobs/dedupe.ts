@@ -45,7 +45,7 @@ async function* withNumbers(stream: Stream): AsyncGenerator<Rows> {
 async function flagNext(cursor: Cursor, { numbers, numRows }: Rows): Promise<Uint8Array> {
   const flags = allocate(Uint8Array, numRows);
   const last = numRows > 0 ? Number(valueAt(numbers as Data, numRows - 1)) : -1;
-  for (let reached = -1; reached < last; ) {
+  for (let reached = -1; reached < last;) {
     reached = await cursor.fill(0);
     for (const part of cursor.takeThrough(last)) {
       const { from, to } = addon.searchSorted([buffersOf(numbers as Data)], false, [

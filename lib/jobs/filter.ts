@@ -27,7 +27,13 @@ function keysFor(frame: Schema, group: KeyColumns, steps?: Steps): Data[] {
   return columnsOf(frame, group.names).map((data, i) => {
     const { dtype } = group.columns[i];
     if (data.dtype !== STRING || dtype === STRING || dtype === ANY) return normalizeData(data, steps);
-    return tryCast(normalizeData(data, steps?.filter((step) => step === 'trim' || step === 'zeros')), dtype).data;
+    return tryCast(
+      normalizeData(
+        data,
+        steps?.filter((step) => step === 'trim' || step === 'zeros'),
+      ),
+      dtype,
+    ).data;
   });
 }
 
@@ -50,7 +56,10 @@ class Matcher {
   readonly #tables: (KeptTable | undefined)[];
 
   /** The groups are normalized already. */
-  constructor(private readonly groups: readonly KeyColumns[], private readonly steps: Steps) {
+  constructor(
+    private readonly groups: readonly KeyColumns[],
+    private readonly steps: Steps,
+  ) {
     this.#tables = groups.map(({ columns, numRows }) =>
       columns.length > 0 && numRows >= LEAST_KEPT
         ? new KeptTable(columns.map((data) => buffersOf(decode(data))))
@@ -62,7 +71,11 @@ class Matcher {
     const flags = allocate(Uint8Array, frame.numRows);
     for (const [i, group] of this.groups.entries()) {
       if (group.names.length === 0) return flags.fill(1);
-      const compared = holdNew(() => ({ ...group, columns: keysFor(frame, group, this.steps), numRows: frame.numRows }));
+      const compared = holdNew(() => ({
+        ...group,
+        columns: keysFor(frame, group, this.steps),
+        numRows: frame.numRows,
+      }));
       const keys = compared.rows;
       const partners = this.#tables[i]?.first(keyBuffers(keys));
       if (partners) addon.setFlags(flags, addon.flaggedRows(addon.flagPresent(partners), true));
@@ -102,7 +115,8 @@ export function runFilter(
     const { batch } = budgetOf(settings);
     const conditions = await Side.of(listed, batch);
     const picked = key && [...new Set(conditions.resolve(key))];
-    const compared = (groups: readonly KeyColumns[]): KeyColumns[] => groups.map((group) => normalizeKeys(group, normalize));
+    const compared = (groups: readonly KeyColumns[]): KeyColumns[] =>
+      groups.map((group) => normalizeKeys(group, normalize));
     const skips = !invert && boundsHold(read);
     // Files that their paths rule out are never opened, not even for their columns.
     if (skips && input.pathColumns().names.length > 0 && listed.size !== undefined)

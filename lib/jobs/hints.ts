@@ -4,7 +4,7 @@ import type { Data } from '../column/data';
 import { STRING } from '../column/dtype';
 import { takeAll, trimmed } from '../column/take';
 import { toValues } from '../column/to-values';
-import { count } from '../messages';
+import { count, show } from '../messages';
 import type { KeyColumns } from '../ops/keys';
 import { type Normalization, NORMALIZATIONS, normalizeString } from '../ops/normalize';
 import type { Joiner } from './joiner';
@@ -47,7 +47,10 @@ export class JoinHints {
   #sampled = 0;
 
   /** `steps` are those that the join takes already. */
-  constructor(private readonly joiner: Joiner, private readonly steps: readonly Normalization[] = []) {
+  constructor(
+    private readonly joiner: Joiner,
+    private readonly steps: readonly Normalization[] = [],
+  ) {
     joiner.watchers.push({
       held: (frame) => {
         if (this.#heldRows > 0) return;
@@ -80,7 +83,8 @@ export class JoinHints {
     const best = gain((text) => asNumber(normalizeString(text, NORMALIZATIONS)));
     if (best === 0 || (best < unmatched / 5 && best < streamed.rows / 20)) return undefined;
     const exact = this.#sampled === unmatched && this.#heldRows === held.rows;
-    const more = (rows: number): string => `${exact ? '' : 'about '}${count(rows, `more ${side} row`)} would match with`;
+    const more = (rows: number): string =>
+      `${exact ? '' : 'about '}${count(rows, `more ${side} row`)} would match with`;
     const most = normalized(NORMALIZATIONS);
     if (most < 0.9 * best && gain(asNumber) > most)
       return `${more(gain(asNumber))} keys read as numbers, which the option types does`;
@@ -92,6 +96,6 @@ export class JoinHints {
     }, NORMALIZATIONS);
     const effects = steps.filter((step) => !this.steps.includes(step)).map((step) => EFFECTS[step]);
     if (effects.length === 0) return undefined;
-    return `${more(normalized(steps))} ${effects.join(' and ')}; set the option normalize to ${steps.join(',')}`;
+    return `${more(normalized(steps))} ${effects.join(' and ')}; use the option normalize: ${show(steps)}`;
   }
 }

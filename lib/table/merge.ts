@@ -138,7 +138,15 @@ export function planMerge(left: Schema, right: Schema, options: Checked<typeof M
     shared.map((place) => rightOn[place]),
     options,
   );
-  return { ...layout, leftOn, rightOn, nullsEqual, normalize, validate, filled: how === 'right' || how === 'outer' ? shared : [] };
+  return {
+    ...layout,
+    leftOn,
+    rightOn,
+    nullsEqual,
+    normalize,
+    validate,
+    filled: how === 'right' || how === 'outer' ? shared : [],
+  };
 }
 
 function givenKeys(plan: MergePlan, side: 0 | 1, frame: Frame): KeyColumns {
