@@ -16,6 +16,7 @@ import type { Target } from '../column/cast';
 import { type Dtype, toTarget } from '../column/column';
 import { inColumn } from '../messages';
 import { timeZone } from '../time/zone';
+import type { Slice } from './slice';
 
 /** Those that are both read and written. */
 export const FORMATS = ['csv', 'tsv', 'jsonl', 'json', 'parquet', 'arrow'] as const;
@@ -187,6 +188,7 @@ export const WRITE_OPTIONS = {
 export type ReadSettings = Checked<typeof READ_OPTIONS> & {
   /** The default of every pass. */
   batchBytes?: number;
+  slice?: Slice;
 };
 export type WriteSettings = Checked<typeof WRITE_OPTIONS>;
 

@@ -5,17 +5,18 @@ import { lend } from '../column/lending';
 import type { Input, Pass } from '../formats/input';
 import { resolveNames } from '../formats/names';
 import type { Schema } from '../ops/keys';
+import { type Conversion, converted } from './conversion';
 import { lendNew } from './rows';
 import type { Holdable } from './spill';
 
-type Conversion = (data: Data) => Data;
+type Change = Conversion | ((data: Data) => Data);
 
 /** A batch that is only read to find one value. */
 const GLANCE_BYTES = 1 << 18;
 
 export class Side {
   /** By the file's own names. */
-  readonly #conversions = new Map<string, Conversion>();
+  readonly #conversions = new Map<string, Change>();
   readonly #varying = new Set<string>();
   /** The job's name for a column where that is not the file's, and back. */
   readonly #jobNames = new Map<string, string>();
@@ -76,7 +77,7 @@ export class Side {
   }
 
   /** Changes a column as it is read, from the next `refresh` on. With `varies`, not always to the same type. */
-  convertBy(name: string, conversion: Conversion, varies = false): void {
+  convertBy(name: string, conversion: Change, varies = false): void {
     this.#conversions.set(this.fileName(name), conversion);
     if (varies) this.#varying.add(name);
   }
@@ -94,8 +95,11 @@ export class Side {
   /** A batch of the input, as the job sees it. */
   convert(batch: Frame): Frame {
     const conversions = this.#conversions;
-    const frame =
-      conversions.size > 0 ? mapColumns(batch, (data, name) => conversions.get(name)?.(data) ?? data) : batch;
+    const change = (data: Data, name: string): Data => {
+      const conversion = conversions.get(name);
+      return !conversion ? data : typeof conversion === 'function' ? conversion(data) : converted(data, conversion);
+    };
+    const frame = conversions.size > 0 ? mapColumns(batch, change) : batch;
     return { ...frame, names: frame.names.map((name) => this.#jobNames.get(name) ?? name) };
   }
 
