@@ -1,6 +1,6 @@
 // Builds dist/ from lib/. Node takes most of a millisecond to find and load a module, so tsc's output is bundled, a
 // folder at a time. A module's code is in exactly one bundle and runs on first use. Every other way to it, from
-// another bundle or from its own path under dist/, is a line that asks that bundle. So each class exists once.
+// another bundle or from its own path under dist/, asks that bundle. So each class exists once.
 'use strict';
 const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
@@ -27,8 +27,14 @@ function bundleOf(name) {
 }
 
 const reach = (bundles, name) => `require(${quoted(`${bundles}/${bundleOf(name)}.js`)})[${quoted(name)}]()`;
-const onFirstUse = (load) =>
-  `let loaded; module.exports = new Proxy({}, { get: (_, key) => (loaded ??= ${load})[key] });`;
+
+/** Stands in for a module until something is asked of it, and from then on has its exports. */
+const ON_FIRST_USE = `const onFirstUse = (load) => {
+  const become = (loaded) =>
+    Object.defineProperties(Object.setPrototypeOf(stand, Object.prototype), Object.getOwnPropertyDescriptors(loaded));
+  const stand = Object.create(new Proxy({}, { get: (_, key) => become(load())[key] }));
+  return stand;
+};`;
 
 /** The names that an entry point exports, and the modules that it takes them from. */
 function surfaceOf(name) {
@@ -43,7 +49,7 @@ const linking = (bundle) => ({
   setup(build) {
     build.onResolve({ filter: /./ }, ({ path: wanted, importer, resolveDir, namespace }) => {
       const lazy = (load) => ({ path: load, namespace: 'lazy' });
-      if (namespace === 'lazy' || namespace === 'elsewhere') return { external: true };
+      if (namespace === 'lazy') return { external: true };
       // commander wants it only to start other programs.
       if (wanted === 'node:child_process' && importer.includes('commander')) return lazy(`require(${quoted(wanted)})`);
       if (!wanted.startsWith('.')) return INLINED.includes(wanted) ? undefined : { external: true };
@@ -51,12 +57,11 @@ const linking = (bundle) => ({
       if (wanted.endsWith('/package.json')) return { path: '../../package.json', external: true };
       const file = require.resolve(path.join(resolveDir, wanted));
       const name = nameOf(compiled, file);
-      if (importer === path.join(compiled, 'index.js')) return lazy(reach('.', name));
-      return bundleOf(name) === bundle ? { path: file } : { path: name, namespace: 'elsewhere' };
+      const own = bundleOf(name) === bundle;
+      return own && importer !== path.join(compiled, 'index.js') ? { path: file } : lazy(reach('.', name));
     });
-    build.onLoad({ filter: /./, namespace: 'lazy' }, (load) => ({ contents: onFirstUse(load.path) }));
-    build.onLoad({ filter: /./, namespace: 'elsewhere' }, (other) => ({
-      contents: `module.exports = ${reach('.', other.path)};`,
+    build.onLoad({ filter: /./, namespace: 'lazy' }, (load) => ({
+      contents: `module.exports = onFirstUse(() => ${load.path});`,
     }));
     // esbuild renames a class at a module's top level, and users see the name.
     build.onLoad({ filter: /\.js$/ }, ({ path: file }) => {
@@ -78,7 +83,7 @@ function writeBundle(bundle, names, atOnce) {
     bundle: true,
     platform: 'node',
     target: 'node20',
-    banner: { js: "'use strict';" },
+    banner: { js: `'use strict';\n${ON_FIRST_USE}` },
     plugins: [linking(bundle)],
   });
 }

@@ -22,9 +22,9 @@ export function detectFormat(head: Buffer, name: string, given: Format | undefin
   if (other) throw new InputError(`the file is ${other[1]}`, name);
   if (given === 'xlsx') throw new InputError('the file is not an .xlsx workbook', name);
   if (given) return given;
-  if (isArrow(head)) return 'arrow';
   // PARE starts an encrypted file, which the reader refuses by name. Text may start with either, but has no such bytes.
   if (/^50415231(15|00|[^0-7])/.test(hex) || /^50415245(..){0,3}(00|15)/.test(hex)) return 'parquet';
+  if (isArrow(head)) return 'arrow';
   // Byte-order marks and the zeros of UTF-16 are passed over.
   const start = head
     .toString('latin1')
