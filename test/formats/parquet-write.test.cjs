@@ -321,3 +321,17 @@ test('a struct without fields, which Parquet lacks, is written as JSON', async (
   await writeTable(table, OUT());
   expect([await sql(`from '${OUT()}'`), hashRows(await readTable(OUT()))]).toEqual([[['{}']], hashRows(table)]);
 });
+
+test("GeoParquet's note follows its column, less what speaks of the rows", async () => {
+  const column = { encoding: 'WKB', geometry_types: ['Point'], bbox: [1, 2, 1, 2], crs: null };
+  const note = JSON.stringify({ version: '1.0.0', primary_column: 'shape', columns: { shape: column } });
+  const point = `from_hex('0101000000000000000000f03f0000000000000040')`;
+  const table = await tableOf(`select ${point} as shape`, `kv_metadata {geo: '${note}'}`);
+  await writeTable(table.rename({ shape: 'place' }), OUT());
+  const [[written]] = await sql(`select decode(value) from parquet_kv_metadata('${OUT()}') where key = 'geo'`);
+  expect(JSON.parse(written)).toEqual({
+    version: '1.0.0',
+    primary_column: 'place',
+    columns: { place: { encoding: 'WKB', geometry_types: [], crs: null } },
+  });
+});

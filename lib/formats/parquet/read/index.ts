@@ -10,6 +10,7 @@ import type { Batch, Reading } from '../../batch';
 import { DTYPES_KEY, dtypeRestorer } from '../../stored-types';
 import { ARROW_SCHEMA_KEY, withArrowTraits } from '../arrow-schema';
 import type { RowGroup } from '../format';
+import { GEO_KEY, withGeoTraits } from '../geo-metadata';
 import { assemble, noEntries } from './assemble';
 import { boundsOf } from './bounds';
 import { inField, TimesDoNotFit } from './chunk';
@@ -112,8 +113,11 @@ async function* readFrames(footer: Footer, reading: Reading): AsyncGenerator<Fra
   if (hidden) throw new InputError('the Parquet footer is damaged: a row group has values but no rows');
   for (const field of fields) await settleUnits(footer, filled, field, reading.batchBytes);
   const note = (key: string): string | undefined => footer.keyValues?.find((entry) => entry.key === key)?.value;
-  const [restoreDtypes, arrowSchema] = [dtypeRestorer(note(DTYPES_KEY)), note(ARROW_SCHEMA_KEY)];
-  const restore = (frame: Frame): Frame => restoreDtypes(arrowSchema ? withArrowTraits(arrowSchema, frame) : frame);
+  const [restoreDtypes, arrowSchema, geo] = [dtypeRestorer(note(DTYPES_KEY)), note(ARROW_SCHEMA_KEY), note(GEO_KEY)];
+  const restore = (stored: Frame): Frame => {
+    const frame = restoreDtypes(arrowSchema ? withArrowTraits(arrowSchema, stored) : stored);
+    return geo ? withGeoTraits(geo, frame) : frame;
+  };
   const groups = reading.schemaOnly ? [] : neededGroups(footer, filled, fields, reading, restore);
   if (groups.length === 0) yield restore(emptyFrame(fields));
   else
