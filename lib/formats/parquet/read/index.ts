@@ -118,7 +118,8 @@ async function* readFrames(footer: Footer, reading: Reading): AsyncGenerator<Fra
     const frame = restoreDtypes(arrowSchema ? withArrowTraits(arrowSchema, stored) : stored);
     return geo ? withGeoTraits(geo, frame) : frame;
   };
-  const groups = reading.schemaOnly ? [] : neededGroups(footer, filled, fields, reading, restore);
+  const own = filled.slice(...(reading.options.slice?.groups ?? []));
+  const groups = reading.schemaOnly ? [] : neededGroups(footer, own, fields, reading, restore);
   if (groups.length === 0) yield restore(emptyFrame(fields));
   else
     for await (const frame of readGroups(footer, groups, fields, reading.batchBytes))
