@@ -64,7 +64,8 @@ export async function* readCsv(
   likely: (name: string) => DType | undefined,
   wholeSize = 0,
 ): AsyncGenerator<Batch> {
-  const header = await readHeader(window, reading);
+  const { slice } = reading.options;
+  const header = slice?.header ?? (await readHeader(window, reading));
   const wanted = new Set(reading.pick(header.names));
   const names = header.names.filter((name) => wanted.has(name));
   const plan = planOf(header, wanted, reading);
@@ -78,7 +79,8 @@ export async function* readCsv(
     const filled = schemaOnly ? Buffer.alloc(0) : (await window.fill(size)).subarray(0, size);
     const final = (window.ended && window.bytes.length <= size) || schemaOnly;
     const all = final ? withoutEndMark(filled) : filled;
-    const bytes = plan.roles.length === 1 && !plan.dialect.keepBlankRows ? withoutEmptyTail(all) : all;
+    const bytes =
+      plan.roles.length === 1 && !plan.dialect.keepBlankRows && !slice?.goesOn?.() ? withoutEmptyTail(all) : all;
     const dtypes = names.map((name) => likely(name) ?? STRING);
     slabs = slabs.map((slab, i) => (slab?.dtype === dtypes[i] ? slab : undefined));
     const rooms = slabs.map((slab) => slab?.room);
