@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError, KeyError, LimitError, MergeError } from '../errors';
 import { addConvert, addHead } from './commands/convert';
+import { addCount } from './commands/count';
 import { addDedupe } from './commands/dedupe';
 import { addDiff } from './commands/diff';
 import { addFilter } from './commands/filter';
@@ -29,7 +30,7 @@ function statusOf(error: NodeJS.ErrnoException): Status {
 function buildProgram(): Command {
   const { version } = require('../../package.json') as { version: string };
   const program = new Command('hashframe')
-    .description('Hash, join, filter, dedupe and diff tables in CSV, JSON, Parquet, Arrow and Excel files.')
+    .description('Hash, join, filter, dedupe, count and diff tables in CSV, JSON, Parquet, Arrow and Excel files.')
     .version(version)
     .exitOverride()
     .addHelpText(
@@ -45,7 +46,7 @@ Examples:
   hashframe join --help
   hashframe help ${TOPIC}`,
     );
-  const verbs = [addHash, addJoin, addFilter, addDedupe, addDiff, addPartition];
+  const verbs = [addHash, addJoin, addFilter, addDedupe, addCount, addDiff, addPartition];
   for (const add of [...verbs, addConvert, addHead, addSchema, addLoad, addWorker]) add(program);
   return program;
 }
