@@ -23,9 +23,17 @@ export const enum Tag {
 /** Far deeper than real records, and well within the call stack. It also ends a cycle. */
 export const MAX_DEPTH = 500;
 
+/** As `isObject`, but with a quick no for most values. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && isObject(value);
+}
+
 export function isMissing(value: unknown): boolean {
-  if (typeof value === 'object') return value === null || (types.isDate(value) && Number.isNaN(value.getTime()));
-  return value === undefined || value !== value;
+  if (typeof value !== 'object') return value === undefined || value !== value;
+  return (
+    value === null ||
+    (!Array.isArray(value) && !isObject(value) && types.isDate(value) && Number.isNaN(value.getTime()))
+  );
 }
 
 export function checkBigint(value: bigint): void {
@@ -58,20 +66,43 @@ export function itemsOf(value: unknown): readonly unknown[] | undefined {
   return types.isTypedArray(value) && !types.isUint8Array(value) ? Array.from(value as ArrayLike<unknown>) : undefined;
 }
 
+/** The names of an object, and their places in the order of the encoding. */
+interface Layout {
+  readonly names: readonly string[];
+  readonly order: readonly number[];
+}
+
+const MOST_LAYOUTS = 1024;
+const SAMPLE_ROWS = 2048;
+
 class CellWriter extends ByteWriter {
+  #view = new DataView(this.bytes.buffer);
+  /** By first name. Objects mostly share their names, which then need sorting only once. */
+  readonly #layouts = new Map<string, Layout[]>();
+
+  expect(more: number): void {
+    this.reserve(more);
+    this.#view = new DataView(this.bytes.buffer);
+  }
+
   private tag(tag: Tag, room: number): void {
-    this.reserve(1 + room);
+    if (this.size + 1 + room > this.bytes.length) this.expect(1 + room);
     this.bytes[this.size++] = tag;
+  }
+
+  private uint32(value: number): void {
+    this.#view.setUint32(this.size, value, true);
+    this.size += 4;
   }
 
   private counted(tag: Tag, count: number, room = 0): void {
     this.tag(tag, 4 + room);
-    this.size = this.bytes.writeUInt32LE(count, this.size);
+    this.uint32(count);
   }
 
   private int64(value: number): void {
-    this.bytes.writeUInt32LE(value >>> 0, this.size);
-    this.size = this.bytes.writeInt32LE(Math.floor(value / 2 ** 32), this.size + 4);
+    this.uint32(value >>> 0);
+    this.uint32(Math.floor(value / 2 ** 32));
   }
 
   private number(value: number): void {
@@ -82,7 +113,8 @@ class CellWriter extends ByteWriter {
       this.bigint(BigInt(value));
     } else {
       this.tag(Tag.Float, 8);
-      this.size = this.bytes.writeDoubleLE(value, this.size);
+      this.#view.setFloat64(this.size, value, true);
+      this.size += 8;
     }
   }
 
@@ -96,38 +128,73 @@ class CellWriter extends ByteWriter {
     this.counted(Tag.String, 0, 3 * value.length);
     const start = this.size;
     this.writeText(value);
-    this.bytes.writeUInt32LE(this.size - start, start - 4);
+    this.#view.setUint32(start - 4, this.size - start, true);
   }
 
   private date(millis: number): void {
     const seconds = Math.floor(millis / 1000);
     this.tag(Tag.Datetime, 12);
     this.int64(seconds);
-    this.size = this.bytes.writeUInt32LE((millis - seconds * 1000) * 1e6, this.size);
+    this.uint32((millis - seconds * 1000) * 1e6);
+  }
+
+  private list(items: readonly unknown[], depth: number): void {
+    this.counted(Tag.List, items.length);
+    for (let i = 0; i < items.length; i++) this.cell(items[i], depth + 1);
+  }
+
+  private orderOf(names: readonly string[]): readonly number[] {
+    const known = this.#layouts.get(names[0]) ?? [];
+    for (const layout of known) {
+      let same = layout.names.length === names.length;
+      for (let i = 1; same && i < names.length; i++) same = layout.names[i] === names[i];
+      if (same) return layout.order;
+    }
+    const order = names.map((_, i) => i).sort((a, b) => compareCodePoints(names[a], names[b]));
+    if (this.#layouts.size === MOST_LAYOUTS) this.#layouts.clear();
+    this.#layouts.set(names[0], [{ names, order }, ...known.slice(0, 7)]);
+    return order;
+  }
+
+  private object(names: readonly string[], values: readonly unknown[], depth: number): void {
+    this.counted(Tag.Object, 0);
+    const start = this.size;
+    const order = this.orderOf(names);
+    let count = 0;
+    for (let i = 0; i < order.length; i++) {
+      if (isMissing(values[order[i]])) continue;
+      this.string(names[order[i]]);
+      this.cell(values[order[i]], depth + 1);
+      count++;
+    }
+    this.#view.setUint32(start - 4, count, true);
   }
 
   private nested(value: unknown, depth: number): void {
     if (depth >= MAX_DEPTH) throw new RangeError(`a value is nested more than ${MAX_DEPTH} deep, or contains itself`);
-    const items = itemsOf(value);
-    if (items) {
-      this.counted(Tag.List, items.length);
-      for (const item of items) this.cell(item, depth + 1);
-      return;
+    if (isArray(value)) return this.list(value, depth);
+    if (isObject(value)) {
+      const names = Object.keys(value);
+      const values = Object.values(value);
+      if (names.length > 0 && names.length === values.length) return this.object(names, values, depth);
     }
-    const fields = fieldsOf(value)?.filter(([, item]) => !isMissing(item));
+    const items = itemsOf(value);
+    if (items) return this.list(items, depth);
+    const fields = fieldsOf(value);
     if (!fields)
       throw new TypeError(`${show(value)} cannot be a key; turn it into text, a number, an array or a plain object`);
-    this.counted(Tag.Object, fields.length);
-    for (const [name, item] of fields.sort(([a], [b]) => compareCodePoints(a, b))) {
-      this.string(name);
-      this.cell(item, depth + 1);
-    }
+    this.object(
+      fields.map(([name]) => name),
+      fields.map(([, item]) => item),
+      depth,
+    );
   }
 
   cell(value: unknown, depth: number): void {
     if (typeof value === 'string') return this.string(value);
+    if (typeof value === 'number' && value === value) return this.number(value);
+    if (isArray(value) || isRecord(value)) return this.nested(value, depth);
     if (isMissing(value)) return this.tag(Tag.Missing, 0);
-    if (typeof value === 'number') return this.number(value);
     if (typeof value === 'bigint') return this.bigint(value);
     if (typeof value === 'boolean') {
       this.tag(Tag.Bool, 1);
@@ -154,6 +221,9 @@ export function encodeCells(cells: readonly unknown[]): NewBuffers {
       for (; row < cells.length; row++) {
         writer.cell(cells[row], 0);
         offsets[row + 1] = writer.size;
+        // The first cells tell about how large all will be, which spares growing step by step.
+        if (row === SAMPLE_ROWS)
+          writer.expect(Math.min(1 << 28, Math.ceil((1.1 * writer.size * (cells.length - row)) / row)));
       }
     },
   );

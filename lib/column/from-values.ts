@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 import { within } from '../messages';
 import { allocate } from '../runtime/addon';
-import { checkBigint, validityOf } from './cells';
+import { checkBigint, isRecord, validityOf } from './cells';
 import { type Data, mixed, plain } from './data';
 import { BINARY, BOOL, DATETIME_MS, type DType, FLOAT64, INT, INT64, STRING, UINT64 } from './dtype';
 import { toText } from './from-strings';
@@ -24,6 +24,7 @@ function classifyRare(value: unknown): Seen {
   if (value === null || value === undefined) return Seen.Missing;
   if (typeof value === 'bigint') return Seen.Bigint;
   if (typeof value === 'boolean') return Seen.Bool;
+  if (Array.isArray(value) || isRecord(value)) return Seen.Other;
   if (types.isDate(value)) return Number.isNaN(value.getTime()) ? Seen.Missing : Seen.Date;
   return types.isUint8Array(value) ? Seen.Bytes : Seen.Other;
 }

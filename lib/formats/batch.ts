@@ -50,6 +50,8 @@ export interface Reading {
 export interface JsonKinds {
   readonly kinds: Uint8Array;
   readonly seen: number;
+  /** The marks among `seen`, which still hold when that is worked out again for fewer rows. */
+  readonly marks?: number;
 }
 
 /** Every reader gives at least one. From a text format the columns are still text, unless they have `fits`. */

@@ -1,9 +1,12 @@
 // Columns that text formats carry in another form.
-import type { Data } from '../column/data';
+import { Shape } from '../../typings/nested';
+import { buffersOf, type Data, plain } from '../column/data';
+import { STRING } from '../column/dtype';
 import { fromValues } from '../column/from-values';
+import { jsonTextOf } from '../column/json-text';
 import { toValues } from '../column/to-values';
-import { asBuffer } from '../column/wtf8';
 import { within } from '../messages';
+import { jsonText, textOf } from './json/text';
 
 /** Changes each value that is present. */
 export function mapValues(data: Data, change: (value: unknown, row: number) => unknown, build = fromValues): Data {
@@ -16,15 +19,27 @@ export function mapValues(data: Data, change: (value: unknown, row: number) => u
   );
 }
 
-export const toBase64 = (bytes: Uint8Array): string => asBuffer(bytes).toString('base64');
-
 /** Bytes as base64. Any other column stays as it is. */
 export function base64Column(data: Data): Data {
-  return data.dtype.kind === 'binary' ? mapValues(data, (bytes) => toBase64(bytes as Uint8Array)) : data;
+  return data.dtype.kind === 'binary' ? jsonTextOf(data, true) : data;
 }
 
-/** Nested and mixed cells as JSON text. With `bare`, a cell that JSON carries as a string is just that string. */
+/** Buffers of lists and objects that are just as they would be printed. */
+const printed = new WeakSet<object>();
+
+export function markPrinted(text: Data): void {
+  printed.add(buffersOf(text).values);
+}
+
+/**
+ * Nested and mixed cells as JSON text, which may share the column's buffers. With `bare`, a cell that JSON carries as a
+ * string is just that string.
+ */
 export function printedCells(data: Data, bare = false): Data {
-  const { jsonText, textOf } = require('./json/text') as typeof import('./json/text');
-  return mapValues(data, (value) => (bare ? textOf(value) : undefined) ?? jsonText(value));
+  const { nested } = data;
+  if (!nested) return mapValues(data, (value) => (bare ? textOf(value) : undefined) ?? jsonText(value));
+  const text = nested.shape === Shape.Json ? buffersOf(nested.children[0]) : undefined;
+  return text && printed.has(text.values)
+    ? plain(STRING, data.length, { ...text, validity: nested.validity })
+    : jsonTextOf(data, bare);
 }

@@ -138,7 +138,7 @@ export class FileInput {
 
   async *#text(reading: Reading, last: boolean, purpose: Purpose): AsyncGenerator<Batch> {
     const typing = this.#typing;
-    const window = new TextWindow(this.bytes.chunks(last), reading);
+    const window = this.options.slice?.window ?? new TextWindow(this.bytes.chunks(last), reading);
     const wholeSize =
       purpose === 'whole' && this.bytes.seekable && !typing.readsText && !typing.rejects ? this.size : 0;
     const want = purpose === 'text' || typing.readsText ? 'text' : purpose === 'survey' ? 'evidence' : 'values';
@@ -149,6 +149,7 @@ export class FileInput {
         yield* readJson(window, reading, {
           want: this.shared.mostRows === undefined ? want : 'text',
           known: typing.names,
+          rowBytes: typing.rowBytes,
         });
     } finally {
       await window.close();

@@ -12,7 +12,6 @@ import { addon } from '../runtime/addon';
 import { UTC } from '../time/zone';
 import { type Batch, type JsonKinds, type Reading, type Reject, withoutRows } from './batch';
 import { Inference } from './csv/inference';
-import { withNulls } from './json/columns';
 import { JsonEvidence } from './json/evidence';
 import { MAX_COLUMNS } from './limits';
 import { hasName, resolveNames, spelledAs } from './names';
@@ -62,6 +61,11 @@ export class Typing {
 
   get names(): string[] {
     return [...this.#columns.keys()];
+  }
+
+  /** What each row takes in the fields of typed JSON, whether it has them or not. */
+  get rowBytes(): number {
+    return [...this.#columns.values()].reduce((bytes, { json }) => bytes + json.rowBytes, 0);
   }
 
   /** Whether some option needs the cells as they are written. */
@@ -160,16 +164,13 @@ export class Typing {
       );
       return kept.length === data.length ? data : take(data, addon.mapIds(addon.locateIds(kept, data.length), kept));
     };
-    const columns = batch.frame.columns.map(blank);
-    const json = batch.json?.map((kinds, i) =>
-      columns[i] === batch.frame.columns[i] ? kinds : withNulls(kinds, columns[i]),
-    );
-    return { ...batch, json, frame: { ...batch.frame, columns } };
+    return { ...batch, frame: { ...batch.frame, columns: batch.frame.columns.map(blank) } };
   }
 
   /** Makes the texts that mean missing missing, and rejects the rows that no spelling reads before they count as evidence. */
   prepare(given: Batch): Batch {
-    const batch = this.#nullTexts ? this.#withoutNullTexts(given, this.#nullTexts) : given;
+    // The JSON scanner has done the former.
+    const batch = this.#nullTexts && !this.#json ? this.#withoutNullTexts(given, this.#nullTexts) : given;
     const { names, columns } = batch.frame;
     const bad = new Map<number, string>();
     for (const name of this.#deciding(names)) {

@@ -2,52 +2,17 @@
 
 #include <cmath>
 
+#include "column/walk_json.h"
+#include "spelling/base64.h"
 #include "spelling/numbers.h"
 #include "spelling/times.h"
 
 namespace hashframe {
 namespace {
 
-uint8_t* escapeUnit(uint8_t* to, unsigned unit) {
-  to = append(to, Span::of("\\u"));
-  for (int shift = 12; shift >= 0; shift -= 4) *to++ = static_cast<uint8_t>("0123456789abcdef"[(unit >> shift) & 15]);
-  return to;
-}
-
-void addBase64(ByteRun& out, Span bytes) {
-  constexpr char kDigits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  for (size_t at = 0; at < bytes.size; at += 3) {
-    const size_t count = std::min<size_t>(3, bytes.size - at);
-    uint32_t group = 0;
-    for (size_t i = 0; i < count; i++) group |= uint32_t{bytes.data[at + i]} << (16 - 8 * i);
-    for (size_t i = 0; i < 4; i++) out.add(i <= count ? kDigits[(group >> (18 - 6 * i)) & 63] : '=');
-  }
-}
-
 char* textRoom(ByteRun& out) { return reinterpret_cast<char*>(out.room(64)); }
 
 }  // namespace
-
-uint8_t* quoteJson(uint8_t* to, Span text) {
-  *to++ = '"';
-  for (size_t i = 0; i < text.size; i++) {
-    const uint8_t c = text.data[i];
-    if (c == 0xED && i + 2 < text.size && text.data[i + 1] >= 0xA0) {  // A lone surrogate, which UTF-8 cannot carry.
-      to = escapeUnit(to, 0xD000U | ((text.data[i + 1] & 63U) << 6) | (text.data[i + 2] & 63U));
-      i += 2;
-    } else if (c >= 0x20 && c != '"' && c != '\\') {
-      *to++ = c;
-    } else if (const size_t at = std::string_view("\"\\\b\f\n\r\t").find(static_cast<char>(c));
-               at != std::string_view::npos) {
-      *to++ = '\\';
-      *to++ = static_cast<uint8_t>("\"\\bfnrt"[at]);
-    } else {
-      to = escapeUnit(to, c);
-    }
-  }
-  *to++ = '"';
-  return to;
-}
 
 void JsonSink::separate() {
   if (!std::exchange(first_, false) && !closers_.empty()) out_.add(',');
@@ -56,7 +21,7 @@ void JsonSink::separate() {
 
 void JsonSink::string(Span text) {
   if (bare_ && closers_.empty()) return out_.add(text);
-  out_.endAt(quoteJson(out_.room(6 * text.size + 2), text));
+  appendQuoted(out_, text);
 }
 
 void JsonSink::value(const Value& value) {
@@ -93,6 +58,18 @@ void JsonSink::name(Span name) {
   string(name);
   out_.add(':');
   first_ = true;
+}
+
+void JsonSink::json(Span text) {
+  readJsonCell(text, [&](JsonTokenizer& tokens) {
+    const char first = tokens.peek();
+    if (first != '{' && first != '[') {
+      ByteRun unescaped;
+      return walkJsonScalar(tokens.scalar(first), *this, unescaped);
+    }
+    separate();
+    printer_.print(tokens, 0);
+  });
 }
 
 void JsonSink::close() {

@@ -1,12 +1,9 @@
 #pragma once
 
 #include "column/walk.h"
-#include "platform/byte_run.h"
+#include "spelling/json_printer.h"
 
 namespace hashframe {
-
-// Writes text as a JSON string, in at most 6 * size + 2 bytes.
-uint8_t* quoteJson(uint8_t* to, Span text);
 
 // Writes cells as JSON. Times, bytes and infinities are strings.
 class JsonSink final : public CellSink {
@@ -20,6 +17,7 @@ class JsonSink final : public CellSink {
   void openObject() override { open('{', '}'); }
   void name(Span name) override;
   void close() override;
+  void json(Span text) override;
 
   // Whether the last whole cell was missing.
   bool wasMissing() const { return missing_; }
@@ -35,6 +33,7 @@ class JsonSink final : public CellSink {
   bool missing_ = false;
   std::vector<char> closers_;
   ByteRun scratch_;
+  JsonPrinter printer_{out_};
 };
 
 }  // namespace hashframe

@@ -1,6 +1,7 @@
 #include "column/walk.h"
 
 #include "column/read.h"
+#include "column/walk_json.h"
 #include "spelling/times.h"
 
 namespace hashframe {
@@ -72,6 +73,11 @@ Span bytesAt(const Tree& child, size_t row) { return readValue(child.flat, row).
 
 }  // namespace
 
+void CellSink::json(Span text) {
+  ByteRun scratch;
+  walkJson(text, *this, scratch);
+}
+
 void CellSink::decimal(const Decimal& number) {
   char digits[Decimal::kMaxText];
   text({digits, static_cast<size_t>(number.print(digits) - digits)});
@@ -110,7 +116,11 @@ void walk(const Tree& tree, size_t row, CellSink& sink) {
       const uint64_t choice = storedWord(tree.children[0].flat, row);
       return choice < tree.children.size() - 1 ? walk(tree.children[choice + 1], row, sink) : sink.value({});
     }
-    case Shape::Json: return walkJson(bytesAt(tree.children[0], row), sink);
+    case Shape::Json: {
+      const Column& text = tree.children[0].flat;
+      if (text.coded || !text.type.hasOffsets()) return sink.json(bytesAt(tree.children[0], row));
+      return text.isValid(row) ? sink.json(text.span(row)) : sink.value({});
+    }
     case Shape::Variant: return walkVariant(bytesAt(tree.children[0], row), bytesAt(tree.children[1], row), sink);
     case Shape::Geometry: return walkGeometry(bytesAt(tree.children[0], row), sink);
   }

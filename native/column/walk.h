@@ -20,6 +20,8 @@ class CellSink {
   // Comes before each value of an object.
   virtual void name(Span name) = 0;
   virtual void close() = 0;
+  // A value as JSON text. Unless a sink knows better, it gets the events of that.
+  virtual void json(Span text);
 
   void text(std::string_view text) { value(Value::ofBytes(Tag::String, Span::of(text))); }
   // As text with every digit of its scale.
@@ -30,7 +32,6 @@ class CellSink {
 
 // Each tells the sink of one cell, and throws an Input error on bytes that are not what they should be.
 void walk(const Tree& tree, size_t row, CellSink& sink);
-void walkJson(Span text, CellSink& sink);
 void walkVariant(Span metadata, Span value, CellSink& sink);
 // Well-known binary, as GeoJSON.
 void walkGeometry(Span bytes, CellSink& sink);

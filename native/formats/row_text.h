@@ -13,12 +13,22 @@ namespace hashframe {
 class CellFormat {
  public:
   CellFormat(const Settings& settings, const Column& column, Span nullText)
-      : settings_(settings), printer_(settings, column, Style::File, nullText) {}
+      : settings_(settings),
+        column_(column),
+        nullText_(nullText),
+        printer_(settings, readsEntries() ? *column.dictionary : column, Style::File, nullText) {}
   virtual ~CellFormat() = default;
 
   // The cells live until the next call.
   virtual void read(Rows rows, Span* cells) = 0;
-  CellCopier copier() const { return CellCopier(printer_.source()); }
+  CellCopier copier() const {
+    return CellCopier(rewritten_ ? Span{scratch_.data(), scratch_.size()} : printer_.source());
+  }
+
+  // Whether `read` gives the entries of the column's dictionary, each of which then needs formatting only once.
+  bool readsEntries() const { return column_.dictionary != nullptr && column_.dictionary->length <= column_.length; }
+  const Column& column() const { return column_; }
+  Span nullText() const { return nullText_; }
 
  protected:
   const Settings& settings() const { return settings_; }
@@ -35,7 +45,8 @@ class CellFormat {
       chosen[found++] = static_cast<uint16_t>(i);
       room += growth * cells[i].size + 3;
     }
-    if (found > 0) scratch_.reserve(settings_, room);
+    if (found > 0) scratch_.reserve(settings_, room + CellCopier::kBlock);
+    rewritten_ = 2 * found > count;
     uint8_t* to = scratch_.data();
     for (size_t n = 0; n < found; n++) {
       uint8_t* end = write(to, cells[chosen[n]]);
@@ -46,7 +57,10 @@ class CellFormat {
 
  private:
   const Settings& settings_;
+  const Column& column_;
+  Span nullText_;
   CellPrinter printer_;
+  bool rewritten_ = false;
   Buffer<uint8_t> scratch_;
 };
 

@@ -1,175 +1,161 @@
 #include "spelling/json_tokens.h"
 
-#include <charconv>
-
-#include "spelling/numbers.h"
+#include "spelling/json_strings.h"
 
 namespace hashframe {
 namespace {
 
-constexpr std::string_view kEscapes = "\"\\/bfnrt";
-
-// The unit of a \u escape at the start of the text, or -1.
-int32_t escapedUnit(std::string_view text) {
-  uint32_t unit = 0;
-  if (text.size() < 6 || text.substr(0, 2) != "\\u") return -1;
-  return std::from_chars(text.data() + 2, text.data() + 6, unit, 16).ptr == text.data() + 6 ? static_cast<int32_t>(unit)
-                                                                                            : -1;
-}
-
-void appendPoint(std::string& to, uint32_t point) {
-  const int extra = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
-  to += static_cast<char>((extra == 0 ? 0 : 0xFF80U >> extra) | (point >> (6 * extra)));
-  for (int i = extra - 1; i >= 0; i--) to += static_cast<char>(0x80 | ((point >> (6 * i)) & 63));
-}
-
-JsonKind kindOfNumber(std::string_view text, bool whole) {
-  if (whole) {
-    const std::optional<Value> integer = parseInteger(text);
-    if (uint64_t word = 0; integer)
-      return toWord(*integer, {Storage::SafeInt}, word) ? JsonKind::Int : JsonKind::WideInt;
+JsonToken numberToken(std::string_view text, bool whole, Ties ties) {
+  if (const std::optional<Value> integer = whole ? parseInteger(text) : std::nullopt) {
+    uint64_t word = 0;
+    const bool safe = toWord(*integer, {Storage::SafeInt}, word);
+    return {safe ? JsonKind::Int : JsonKind::WideInt, text, false, true, integer->integer()};
   }
+  if (text.size() <= 15 && text.find_first_of("eE") == std::string_view::npos) return {JsonKind::Float, text};
   const std::optional<double> real = parseDouble(text);
-  return real && keepsDigits(text, *real) ? JsonKind::Float : JsonKind::Inexact;
+  if (!real || !keepsDigits(text, *real, ties)) return {JsonKind::Inexact, text};
+  return {JsonKind::Float, text, false, true, bitCast<int64_t>(*real)};
 }
 
 }  // namespace
 
-char JsonTokenizer::current() const {
-  if (at_ >= text_.size()) throw JsonEnded();
-  return text_[at_];
+void JsonTokenizer::ended() { throw JsonEnded(); }
+
+void JsonTokenizer::tooDeep() const {
+  throw JsonBroken{"a value is nested more than " + std::to_string(cell_ ? kMaxCellDepth : kMaxJsonDepth) +
+                   " deep, which is the limit"};
 }
 
-bool JsonTokenizer::skipSpace() {
-  for (; at_ < text_.size(); at_++) {
-    const char c = text_[at_];
-    if (c != ' ' && c != '\t' && c != '\n' && c != '\r') return true;
-    lines_ += static_cast<size_t>(c == '\r' || (c == '\n' && (at_ == 0 || text_[at_ - 1] != '\r')));
+char JsonTokenizer::current() const {
+  if (at_ >= end_) ended();
+  return *at_;
+}
+
+bool JsonTokenizer::skipSomeSpace() {
+  for (; at_ < end_; at_++) {
+    const char c = *at_;
+    if (c == ' ' || c == '\t') continue;
+    if (c != '\n' && c != '\r') return true;
+    lines_ += static_cast<size_t>(c == '\r' || at_ == begin_ || at_[-1] != '\r');
   }
   return false;
 }
 
-char JsonTokenizer::peek() {
-  skipSpace();
-  return current();
-}
-
-bool JsonTokenizer::skip(char c) {
-  if (peek() != c) return false;
-  at_++;
-  return true;
-}
-
-void JsonTokenizer::expect(char c, const char* wanted) {
-  if (!skip(c)) fail(wanted);
-}
-
-void JsonTokenizer::fail(const char* wanted) {
+void JsonTokenizer::fail(const char* wanted) const {
   std::string found;
-  for (const char c : text_.substr(at_, 16)) {
-    if (c < ' ' || c > '~') break;
-    found += c;
-  }
+  for (const char* at = at_; at < end_ && found.size() < 16 && *at >= ' ' && *at <= '~'; at++) found += *at;
   throw JsonBroken{std::string("broken JSON: expected ") + wanted +
                    (found.empty() ? "" : ", but found `" + found + "`")};
 }
 
-JsonToken JsonTokenizer::string() {
-  const size_t begin = ++at_;
+JsonToken JsonTokenizer::anyString() {
+  const char* first = ++at_;
   bool escaped = false;
-  for (char c = current(); c != '"'; c = current()) {
+  uint64_t all = 0;
+  for (;;) {
+    for (; end_ - at_ >= 8 && jsonSpecials(load<uint64_t>(at_)) == 0; at_ += 8) all |= load<uint64_t>(at_);
+    const char c = current();
+    if (c == '"') break;
     if (static_cast<uint8_t>(c) < 0x20) fail("a closing quote before the line end or control character");
+    all |= static_cast<uint8_t>(c);
     at_++;
     if (c != '\\') continue;
     escaped = true;
-    if (current() == 'u' && at_ + 5 > text_.size()) throw JsonEnded();
-    if (kEscapes.find(current()) == std::string_view::npos && escapedUnit(text_.substr(at_ - 1)) < 0)
-      fail("a valid escape");
+    if (current() == 'u' && end_ - at_ < 5) ended();
+    if (!startsWithEscape({at_ - 1, static_cast<size_t>(end_ - at_) + 1})) fail("a valid escape");
     at_++;
   }
-  return {JsonKind::String, text_.substr(begin, at_++ - begin), escaped};
+  return {JsonKind::String, {first, static_cast<size_t>(at_++ - first)}, escaped, (all & 0x8080808080808080) == 0};
 }
 
-JsonKind JsonTokenizer::number() {
-  const size_t begin = at_;
+JsonToken JsonTokenizer::anyNumber(Ties ties) {
+  const char* first = at_;
+  const auto next = [&] { return cell_ && at_ == end_ ? ' ' : current(); };
   const auto digits = [&] {
     if (!isDigit(current())) fail("a digit");
-    while (isDigit(current())) at_++;
+    while (isDigit(next())) at_++;
   };
+  const auto text = [&] { return std::string_view(first, static_cast<size_t>(at_ - first)); };
   if (current() == '-') at_++;
-  if (current() == 'I') return word();
+  if (current() == 'I') {
+    const JsonKind kind = word().kind;
+    return {kind, text()};
+  }
   if (current() == '0') {
     at_++;
   } else {
     digits();
   }
-  const size_t wholeEnd = at_;
-  if (current() == '.') {
+  const char* wholeEnd = at_;
+  if (next() == '.') {
     at_++;
     digits();
   }
-  if (current() == 'e' || current() == 'E') {
+  if (next() == 'e' || next() == 'E') {
     at_++;
     if (current() == '+' || current() == '-') at_++;
     digits();
   }
-  return kindOfNumber(text_.substr(begin, at_ - begin), at_ == wholeEnd);
+  return numberToken(text(), at_ == wholeEnd, ties);
 }
 
-JsonKind JsonTokenizer::word() {
-  constexpr std::pair<std::string_view, JsonKind> kWords[] = {{"null", JsonKind::Null},
-                                                              {"true", JsonKind::Bool},
+JsonToken JsonTokenizer::word() {
+  constexpr std::pair<std::string_view, JsonKind> kWords[] = {{"true", JsonKind::Bool},
                                                               {"false", JsonKind::Bool},
+                                                              {"null", JsonKind::Null},
                                                               {"NaN", JsonKind::Null},
                                                               {"Infinity", JsonKind::Float}};
+  const std::string_view rest(at_, static_cast<size_t>(end_ - at_));
   for (const auto& [spelling, kind] : kWords) {
-    const std::string_view ahead = text_.substr(at_, spelling.size());
-    if (ahead != spelling.substr(0, ahead.size())) continue;
-    if (ahead.size() < spelling.size()) throw JsonEnded();
-    at_ += spelling.size();
-    return kind;
+    if (rest[0] != spelling[0]) continue;
+    if (skip(Span::of(spelling))) return {kind, rest.substr(0, spelling.size())};
+    if (rest == spelling.substr(0, rest.size())) ended();
   }
   fail("a value");
 }
 
-JsonToken JsonTokenizer::value(size_t depth) {
-  const char first = peek();
-  if (first == '"') return string();
-  const size_t begin = at_;
-  JsonKind kind = JsonKind::Nested;
-  if ((first == '{' || first == '[') && depth >= kMaxJsonDepth) {
-    throw JsonBroken{"a value is nested more than " + std::to_string(kMaxJsonDepth) + " deep, which is the limit"};
-  }
-  if (first == '{') {
+JsonToken JsonTokenizer::nested(size_t depth) {
+  checkDepth(depth);
+  const char* first = at_;
+  if (*first == '{') {
     object([&](const JsonToken&) { value(depth + 1); });
-  } else if (!skip('[')) {
-    kind = first == '-' || isDigit(first) ? number() : word();
-  } else if (!skip(']')) {
-    do {
-      value(depth + 1);
-    } while (skip(','));
-    expect(']', "a comma or a closing bracket");
+  } else {
+    list([&] { value(depth + 1); });
   }
-  return {kind, text_.substr(begin, at_ - begin), false};
+  return {*first == '{' ? JsonKind::Object : JsonKind::List, {first, static_cast<size_t>(at_ - first)}};
 }
 
-void appendToken(std::string& to, const JsonToken& token) {
-  std::string_view rest = token.text;
-  for (size_t at = 0; token.escaped && (at = rest.find('\\')) < rest.size() - 1 && !rest.empty();) {
-    to += rest.substr(0, at);
-    rest.remove_prefix(at);
-    const int32_t unit = escapedUnit(rest);
-    if (unit < 0) {
-      to += "\"\\/\b\f\n\r\t?"[std::min(kEscapes.find(rest[1]), kEscapes.size())];
-      rest.remove_prefix(2);
-      continue;
+uint32_t marksOfInteger(const JsonToken& token) {
+  const bool negative = token.text[0] == '-';
+  // No integer dtype tells -0 from 0.
+  if (negative && token.integer == 0) return kJsonNegative | kJsonHuge | kJsonVerbatim;
+  const Value value{negative || token.integer >= 0 ? Tag::Int : Tag::Uint, static_cast<uint64_t>(token.integer)};
+  uint64_t word = 0;
+  uint32_t marks = negative ? uint32_t{kJsonNegative} : 0;
+  if (value.tag == Tag::Uint) marks |= kJsonHuge;
+  if (token.kind == JsonKind::WideInt && !toWord(value, {Storage::Float64}, word)) marks |= kJsonRounded;
+  return marks;
+}
+
+double jsonDouble(std::string_view text) {
+  // Up to 15 digits and their power of ten are exact, so one division rounds as it should.
+  constexpr double kPowers[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  const bool negative = text[0] == '-';
+  int64_t digits = 0;
+  size_t decimals = 0;
+  size_t at = negative ? 1 : 0;
+  for (; at < text.size() && text.size() <= 15; at++) {
+    if (isDigit(text[at])) {
+      digits = digits * 10 + (text[at] - '0');
+    } else if (text[at] == '.') {
+      decimals = text.size() - at - 1;
+    } else {
+      break;
     }
-    const int32_t low = unit >> 10 == 0x36 ? escapedUnit(rest.substr(6)) : -1;
-    const bool pair = low >= 0xDC00 && low <= 0xDFFF;
-    appendPoint(to, static_cast<uint32_t>(pair ? 0x10000 + ((unit & 0x3FF) << 10) + (low & 0x3FF) : unit));
-    rest.remove_prefix(pair ? 12 : 6);
   }
-  to += rest;
+  if (at < text.size()) return parseDouble(text).value_or(0);
+  const double magnitude = static_cast<double>(digits) / kPowers[decimals];
+  return negative ? -magnitude : magnitude;
 }
 
 }  // namespace hashframe

@@ -50,6 +50,29 @@ char* printScientific(char* to, Digits digits, char letter, int exponentWidth) {
   return printPadded(to, static_cast<uint64_t>(std::abs(exponent)), exponentWidth);
 }
 
+// Prices and measures have few decimals. Of up to 15 digits, only one text reads back as a value, so it is the
+// shortest.
+char* printFewDecimals(char* to, double magnitude) {
+  constexpr uint64_t kScale = 10000;
+  if (magnitude >= 1e11) return nullptr;
+  const auto scaled = static_cast<uint64_t>(static_cast<int64_t>(magnitude * kScale + 0.25));
+  if (static_cast<double>(scaled) / kScale != magnitude) return nullptr;
+  to = printUnsigned(to, scaled / kScale);
+  *to++ = '.';
+  to = printPair(printPair(to, scaled % kScale / 100), scaled % 100);
+  while (to[-1] == '0') to--;
+  return to;
+}
+
+// Eight digits, one in each byte, the first in the lowest. Each step splits every lane in two.
+uint64_t spreadDigits(uint64_t value) {
+  const uint64_t fours = (value / 10000) | ((value % 10000) << 32);
+  const uint64_t hundreds = ((fours * 10486) >> 20) & 0x0000007F0000007F;
+  const uint64_t twos = hundreds | ((fours - 100 * hundreds) << 16);
+  const uint64_t tens = ((twos * 103) >> 10) & 0x000F000F000F000F;
+  return tens | ((twos - 10 * tens) << 8);
+}
+
 std::optional<double> parseMagnitude(std::string_view text) {
   double value = 0;
 #ifdef __cpp_lib_to_chars
@@ -69,8 +92,20 @@ std::optional<double> parseMagnitude(std::string_view text) {
 
 }  // namespace
 
-char* printUnsigned(char* to, uint64_t value) { return std::to_chars(to, to + 20, value).ptr; }
-char* printInteger(char* to, int64_t value) { return std::to_chars(to, to + 20, value).ptr; }
+char* printUnsigned(char* to, uint64_t value) {
+  if (value >= 100000000) return std::to_chars(to, to + 20, value).ptr;
+  // Without a branch on the length, which is hard to foresee.
+  const uint64_t digits = spreadDigits(value);
+  const unsigned zeros = trailingZeros(digits | (uint64_t{1} << 56)) / 8;
+  store(to, (digits | 0x3030303030303030) >> (8 * zeros));
+  return to + 8 - zeros;
+}
+
+char* printInteger(char* to, int64_t value) {
+  *to = '-';
+  const auto word = static_cast<uint64_t>(value);
+  return printUnsigned(to + static_cast<int>(value < 0), value < 0 ? 0 - word : word);
+}
 
 char* printPadded(char* to, uint64_t value, int width) {
   if (value >= static_cast<uint64_t>(kPowersOfTen[width])) return printUnsigned(to, value);
@@ -84,6 +119,7 @@ char* printJsDouble(char* to, double value, double exponentFrom) {
   }
   if (value < 0) *to++ = '-';
   if (!std::isfinite(value)) return printText(to, std::isnan(value) ? "NaN" : "Infinity");
+  if (char* end = printFewDecimals(to, std::fabs(value))) return end;
   const Digits digits = digitsOf(std::fabs(value));
   return digits.point > -6 && std::fabs(value) < exponentFrom ? printPositional(to, digits)
                                                               : printScientific(to, digits, 'e', 1);
@@ -132,20 +168,32 @@ std::optional<double> parseDouble(std::string_view text) {
   return negative ? -*magnitude : *magnitude;
 }
 
-bool keepsDigits(std::string_view text, double value) {
+bool keepsDigits(std::string_view text, double value, Ties ties) {
   if (!std::isfinite(value) || value == 0) return true;
   // A normal double holds any 15 digits.
   if (text.size() <= 15 && std::isnormal(value)) return true;
-  std::string given;
-  for (const char c : text.substr(0, text.find_first_of("eE"))) {
-    if (isDigit(c) && (c != '0' || !given.empty())) given += c;
+  constexpr size_t kMost = 30;
+  char given[kMost];
+  size_t count = 0;
+  size_t significant = 0;
+  for (const char c : text) {
+    if ((c | 0x20) == 'e') break;
+    if (!isDigit(c) || (c == '0' && count == 0)) continue;
+    if (count < kMost) given[count] = c;
+    count++;
+    if (c != '0') significant = count;
   }
-  given.erase(given.find_last_not_of('0') + 1);
-  if (given.size() > 30) return false;
+  if (significant > kMost) return false;
   const auto same = [&](const Digits& digits) {
-    return std::string_view(digits.text, static_cast<size_t>(digits.count)) == given;
+    return std::string_view(digits.text, static_cast<size_t>(digits.count)) == std::string_view(given, significant);
   };
-  return same(digitsOf(std::fabs(value))) || same(digitsOf(std::fabs(value), static_cast<int>(given.size()) - 1));
+  if (same(digitsOf(std::fabs(value)))) return true;
+  if (ties == Ties::Even) return same(digitsOf(std::fabs(value), static_cast<int>(significant) - 1));
+  Digits digits = digitsOf(std::fabs(value), 40);
+  // A carry would leave a zero at the end, which the given digits do not have.
+  if (significant > 0 && digits.text[significant] >= '5') digits.text[significant - 1]++;
+  digits.count = static_cast<int>(significant);
+  return same(digits);
 }
 
 }  // namespace hashframe

@@ -10,8 +10,15 @@ namespace hashframe {
 
 constexpr size_t kMaxNumberText = 48;
 
+// Each may write to 20 bytes, however short its text.
 char* printInteger(char* to, int64_t value);
 char* printUnsigned(char* to, uint64_t value);
+// Two digits, of a value below 100.
+inline char* printPair(char* to, uint64_t value) {
+  const uint64_t tens = (value * 103) >> 10;
+  store(to, static_cast<uint16_t>(0x3030 + tens + ((value - 10 * tens) << 8)));
+  return to + 2;
+}
 // Pads with zeros to at least `width` digits.
 char* printPadded(char* to, uint64_t value, int width);
 
@@ -26,8 +33,10 @@ char* printPythonDecimal(char* to, const Decimal& value);
 std::optional<Value> parseInteger(std::string_view text);
 // Decimal or scientific notation, or an infinity, rounded to the nearest double.
 std::optional<double> parseDouble(std::string_view text);
+// How a value that lies just between two texts is printed. JavaScript takes the greater.
+enum class Ties : uint8_t { Even, Up };
 // Whether `value`, printed to as many digits as `text` has, gives those digits back.
-bool keepsDigits(std::string_view text, double value);
+bool keepsDigits(std::string_view text, double value, Ties ties = Ties::Even);
 
 inline bool isDigit(char c) { return c >= '0' && c <= '9'; }
 

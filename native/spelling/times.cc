@@ -84,11 +84,12 @@ bool scanOffset(Scanner& in, Fields& out) {
 
 char* printClock(char* to, const Value& time, int leastDecimals) {
   const auto second = static_cast<uint64_t>(floorModulo(time.integer(), kSecondsPerDay));
-  to = printPadded(to, second / 3600, 2);
+  to = printPair(to, second / 3600);
   *to++ = ':';
-  to = printPadded(to, second / 60 % 60, 2);
+  to = printPair(to, second / 60 % 60);
   *to++ = ':';
-  to = printPadded(to, second % 60, 2);
+  to = printPair(to, second % 60);
+  if (time.nanos == 0 && leastDecimals == 3) return std::copy_n(".000", 4, to);
   int decimals = leastDecimals;
   while (time.nanos % kPowersOfTen[9 - decimals] != 0) decimals += 3;
   if (decimals == 0) return to;
@@ -117,19 +118,25 @@ std::optional<ParsedTime> parseTime(std::string_view text) {
 }
 
 char* printDate(char* to, int64_t days) {
-  // 400 years have 146,097 days. The estimate is off by a year at most.
-  int64_t year = floorDivide((days + kDaysBefore1970) * 400, 146097) + 1;
-  while (daysToYear(year) > days) year--;
-  days -= daysToYear(year);
-  int64_t month = days / 31 + 1;
-  if (days >= daysToMonth(year, month + 1)) month++;
-  const bool extended = year < 0 || year > 9999;
-  if (extended) *to++ = year < 0 ? '-' : '+';
-  to = printPadded(to, static_cast<uint64_t>(std::abs(year)), extended ? 6 : 4);
+  // In years that start in March, the leap day comes last. 400 of them have 146,097 days, and five months 153.
+  const int64_t sinceMarch = days + kDaysBefore1970 - 60;
+  const auto inCycle = static_cast<uint32_t>(floorModulo(sinceMarch, 146097));
+  const uint32_t century = (4 * inCycle + 3) / 146097;
+  const uint32_t inCentury = inCycle - 36524 * century;
+  const uint32_t years = (4 * inCentury + 3) / 1461;
+  const uint32_t inYear = inCentury - 1461 * years / 4;
+  const uint32_t months = (5 * inYear + 2) / 153;
+  const int64_t year = 400 * floorDivide(sinceMarch, 146097) + 100 * century + years + (months >= 10 ? 1 : 0);
+  if (year < 0 || year > 9999) {
+    *to++ = year < 0 ? '-' : '+';
+    to = printPadded(to, static_cast<uint64_t>(std::abs(year)), 6);
+  } else {
+    to = printPair(printPair(to, static_cast<uint32_t>(year) / 100), static_cast<uint32_t>(year) % 100);
+  }
   *to++ = '-';
-  to = printPadded(to, static_cast<uint64_t>(month), 2);
+  to = printPair(to, months >= 10 ? months - 9 : months + 3);
   *to++ = '-';
-  return printPadded(to, static_cast<uint64_t>(days - daysToMonth(year, month) + 1), 2);
+  return printPair(to, inYear - (153 * months + 2) / 5 + 1);
 }
 
 char* printIsoTime(char* to, const Value& time) {

@@ -161,19 +161,25 @@ test.each([
   ['jsonl', undefined],
   ['jsonl', 50_000],
   ['csv', 50_000],
-])('nested Parquet equals its %s copy but for the cells that changed, with a limit of %s', async (format, memoryLimit) => {
-  const query = `select i as id, {'at': [timestamp '2024-01-01' + to_seconds(i)], 'd': (i / 4)::decimal(9,2)} as v from range(3000) t(i)`;
-  const [typed, copy] = [await byDuckDb(folder.path('a.parquet'), query), folder.path(`b.${format}`)];
-  await writeTable(await readTable(typed), copy);
-  const diff = (...files) => resultOf((out) => diffFiles(...files, out, { key: 'id', memoryLimit, write }));
-  const same = await diff(typed, copy);
-  expect([same.numRows, same.column('v').type]).toEqual([0, (await readTable(typed)).column('v').type]);
-  expect((await joinFiles(typed, copy, folder.path('out.csv'), { on: 'v', memoryLimit })).rows).toBe(3000);
+])(
+  'nested Parquet equals its %s copy but for the cells that changed, with a limit of %s',
+  async (format, memoryLimit) => {
+    const query = `select i as id, {'at': [timestamp '2024-01-01' + to_seconds(i)], 'd': (i / 4)::decimal(9,2)} as v from range(3000) t(i)`;
+    const [typed, copy] = [await byDuckDb(folder.path('a.parquet'), query), folder.path(`b.${format}`)];
+    await writeTable(await readTable(typed), copy);
+    const diff = (...files) => resultOf((out) => diffFiles(...files, out, { key: 'id', memoryLimit, write }));
+    const same = await diff(typed, copy);
+    expect([same.numRows, same.column('v').type]).toEqual([0, (await readTable(typed)).column('v').type]);
+    expect((await joinFiles(typed, copy, folder.path('out.csv'), { on: 'v', memoryLimit })).rows).toBe(3000);
 
-  folder.write(`b.${format}`, folder.read(`b.${format}`) + (format === 'csv' ? '3000,"[1,""odd""]"\n' : '{"id":3000,"v":[1,"odd"]}\n'));
-  expect((await diff(typed, copy)).toRecords()).toEqual([{ id: 3000, v: [1, 'odd'], _change: 'added' }]);
-  expect((await diff(copy, typed)).toRecords()).toEqual([{ id: 3000, v: [1, 'odd'], _change: 'removed' }]);
-});
+    folder.write(
+      `b.${format}`,
+      folder.read(`b.${format}`) + (format === 'csv' ? '3000,"[1,""odd""]"\n' : '{"id":3000,"v":[1,"odd"]}\n'),
+    );
+    expect((await diff(typed, copy)).toRecords()).toEqual([{ id: 3000n, v: [1, 'odd'], _change: 'added' }]);
+    expect((await diff(copy, typed)).toRecords()).toEqual([{ id: 3000n, v: [1, 'odd'], _change: 'removed' }]);
+  },
+);
 
 test('conditions of mixed kinds each meet the column in their own way', async () => {
   folder.write('a.csv', 'zip,n\n98101,1\n00501,2\nnone,3\n,4\n');
@@ -184,7 +190,8 @@ test('conditions of mixed kinds each meet the column in their own way', async ()
   folder.write('a.jsonl', '{"m":1,"n":1}\n{"m":"1","n":2}\n{"m":[1],"n":3}\n');
   expect(kept('a.jsonl', [{ m: '1' }]).stdout).toBe('m,n\n1,2\n');
   expect(kept('a.jsonl', [{ m: 1 }, { m: [1] }]).stdout).toBe('m,n\n1,1\n[1],3\n');
-  await writeTable({ n: Int8Array.of(1, 2, 3), none: Column.from([null, null, null], 'int') },
+  await writeTable(
+    { n: Int8Array.of(1, 2, 3), none: Column.from([null, null, null], 'int') },
     folder.path('a.parquet'),
   );
   expect(kept('a.parquet', [{ n: 1 }, { n: '3' }, { n: 300 }, { none: 'x' }]).stdout).toBe('n,none\n1,\n3,\n');

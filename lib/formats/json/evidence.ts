@@ -1,34 +1,83 @@
 // What the rows of a table have shown of one JSON column, and the column that they call for.
-import { Fit } from '../../../typings/addon';
-import { JsonKind } from '../../../typings/json';
+import { Seen } from '../../../typings/json';
 import { cast } from '../../column/cast';
-import { buffersOf, type Data } from '../../column/data';
-import { ANY, INT64, UINT64 } from '../../column/dtype';
+import { buffersOf, type Data, fromJsonText, plain, withTraits } from '../../column/data';
+import { ANY, BOOL, type DType, FLOAT64, INT, INT64, STRING, UINT64 } from '../../column/dtype';
+import { InputError } from '../../errors';
 import { show } from '../../messages';
 import { addon } from '../../runtime/addon';
 import type { JsonKinds, Reading } from '../batch';
-import { hasKind, jsonCells, jsonDtype } from './columns';
+import { markPrinted } from '../cell-text';
+import { isUntyped } from './layers';
+import { NestedType, type SavedType } from './nested-type';
 
 type Context = Pick<Reading, 'name' | 'options' | 'notice'>;
 
+const only = (seen: number, kinds: number): boolean => (seen & ~(kinds | Seen.Missing | Seen.Marks)) === 0;
+
+function dtypeOf(seen: number): DType {
+  if (only(seen, Seen.String)) return STRING;
+  if (only(seen, Seen.Bool)) return BOOL;
+  if (only(seen, Seen.Int)) return INT;
+  if (only(seen, Seen.Int | Seen.Float)) return FLOAT64;
+  if (!only(seen, Seen.Int | Seen.WideInt)) return ANY;
+  return !(seen & Seen.Huge) ? INT64 : seen & Seen.Negative ? ANY : UINT64;
+}
+
+/** A scanned column as a `json` one. */
+function asCells(data: Data, { kinds, seen, marks = 0 }: JsonKinds): Data {
+  if (data.dtype !== STRING) return fromJsonText(cast(data, STRING));
+  if (seen & (Seen.String | Seen.Float | Seen.Inexact))
+    return fromJsonText(plain(STRING, data.length, addon.jsonOfKinds(buffersOf(data), kinds)));
+  if (only(seen, Seen.List | Seen.Object) && !(marks & Seen.Verbatim)) markPrinted(data);
+  return fromJsonText(data);
+}
+
 export class JsonEvidence {
   #seen = 0;
-  #fits: number = Fit.All;
+  readonly #nested = new NestedType();
+
+  /** What a row takes in typed fields, whether it has them or not. */
+  get rowBytes(): number {
+    return this.#nested.rowBytes;
+  }
 
   /** `kinds` are those of a JSON file's column. Without them, only JSON cells are of interest. */
-  observe(data: Data, kinds: JsonKinds | undefined, reading: Context): void {
-    if (!kinds || !reading) return;
-    this.#seen |= kinds.seen;
-    this.#fits &= addon.inferFits(buffersOf(data));
+  observe(data: Data, kinds: JsonKinds | undefined, { options }: Context): void {
+    this.#seen |= kinds ? kinds.seen | (kinds.marks ?? 0) : 0;
+    if (options.nested !== 'typed') return;
+    if (kinds && only(kinds.seen, Seen.String | Seen.Bool | Seen.Int)) this.#nested.note(kinds.seen);
+    else if (kinds || isUntyped(data)) this.#nested.observe(kinds ? asCells(data, kinds) : data);
+  }
+
+  /** As plain JSON. */
+  save(): unknown {
+    return { seen: this.#seen, nested: this.#nested.save() };
+  }
+
+  /** As if it went on to observe the rows that the saved one saw. */
+  absorb(saved: unknown): void {
+    const { seen, nested } = saved as { seen: number; nested: SavedType };
+    this.#seen |= seen;
+    this.#nested.absorb(nested);
   }
 
   /** With `asAny`, the cells stay as they are written. */
   convert(data: Data, kinds: JsonKinds | undefined, column: string, asAny: boolean, reading: Context): Data {
-    if (!kinds) return data;
-    const wide = this.#fits & Fit.Int64 ? INT64 : this.#fits & Fit.Uint64 ? UINT64 : undefined;
-    const dtype = asAny ? ANY : jsonDtype(this.#seen, wide);
-    if (hasKind(this.#seen, JsonKind.Inexact))
-      reading.notice(`kept numbers in ${show(column)} as text, as a double would round them; a decimal type reads them`);
-    return dtype === ANY ? jsonCells(data, kinds.kinds) : cast(data, dtype);
+    const dtype = asAny || !kinds ? ANY : dtypeOf(this.#seen);
+    if (dtype !== ANY) return cast(data, dtype);
+    const cells = kinds ? asCells(data, kinds) : data;
+    if (reading.options.nested === 'typed' && isUntyped(cells)) {
+      // As a column of the JSON type, it stays one when it is written.
+      if (asAny) return withTraits(cells, { logical: { id: 'json' } });
+      return this.#nested.convert(cells, column, (problem) => {
+        throw new InputError(`${problem}; give the column the type any to keep it as JSON`, reading.name);
+      });
+    }
+    if (this.#seen & Seen.Inexact)
+      reading.notice(
+        `kept numbers in ${show(column)} as text, as a double would round them; a decimal type reads them`,
+      );
+    return cells;
   }
 }

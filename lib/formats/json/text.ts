@@ -1,15 +1,15 @@
 // JSON for nested cells, in which no digit of a number is lost.
 import { types } from 'node:util';
 import { fieldsOf, isMissing, itemsOf, MAX_DEPTH } from '../../column/cells';
+import { asBuffer } from '../../column/wtf8';
 import { show } from '../../messages';
-import { toBase64 } from '../cell-text';
 
 /** The text of a value that JSON carries as a string. */
 export function textOf(value: unknown): string | undefined {
   if (typeof value === 'string') return value;
   if (types.isDate(value)) return value.toISOString();
   return types.isUint8Array(value)
-    ? toBase64(value)
+    ? asBuffer(value).toString('base64')
     : value === Infinity || value === -Infinity
       ? String(value)
       : undefined;

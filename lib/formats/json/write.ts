@@ -2,15 +2,12 @@ import { buffersOf } from '../../column/data';
 import { type Frame, mapColumns } from '../../column/frame';
 import { addon } from '../../runtime/addon';
 import type { Encoder } from '../batch';
-import { base64Column, mapValues } from '../cell-text';
-import { jsonText } from './text';
+import { base64Column, printedCells } from '../cell-text';
 
 function writeRecords(frame: Frame, before: string, after: string): Uint8Array[] {
   if (frame.names.length === 0) return [Buffer.from(`${before}{}${after}`.repeat(frame.numRows))];
   const raw = Uint8Array.from(frame.columns, ({ dtype }) => Number(dtype.kind === 'any'));
-  const text = mapColumns(frame, (data) =>
-    data.dtype.kind === 'any' ? mapValues(data, (value) => jsonText(value)) : base64Column(data),
-  );
+  const text = mapColumns(frame, (data) => (data.dtype.kind === 'any' ? printedCells(data) : base64Column(data)));
   const joints = [
     ...frame.names.map((name, i) => `${i === 0 ? `${before}{` : ','}${JSON.stringify(name)}:`),
     `}${after}`,

@@ -1,152 +1,159 @@
-#include <unordered_map>
-#include <utility>
+// Shares a text among threads. Each starts where a record seems to, and counts only if the one before ends just there.
+#include <memory>
+#include <unordered_set>
 
-#include "column/build.h"
-#include "formats/json/json.h"
+#include "formats/json/piece.h"
 #include "platform/error.h"
-#include "spelling/utf8.h"
+#include "platform/threads.h"
 
 namespace hashframe {
 namespace {
 
-// Records with ever new names would make a batch of rows times columns; it ends early instead.
-constexpr size_t kMostCells = size_t{1} << 22;
+using Piece = std::unique_ptr<JsonPiece>;
 
-struct Builder {
-  std::string name;
-  std::string bytes;
-  std::vector<int32_t> ends;
-  std::vector<JsonKind> kinds;
-  size_t claimedBy = SIZE_MAX;  // the last row that named it
-
-  void padTo(size_t rows) {
-    ends.resize(rows, static_cast<int32_t>(bytes.size()));
-    kinds.resize(rows, JsonKind::Absent);
+// Places that look like `sample`, which is the start of a record that follows another.
+std::vector<size_t> guessStarts(std::string_view text, size_t sample, size_t step) {
+  constexpr size_t kLongest = 128;
+  std::vector<size_t> starts{sample};
+  const size_t closing = text.rfind('}', sample);
+  if (closing == std::string_view::npos || sample - closing > kLongest) return starts;
+  const size_t gap = sample - closing;
+  // Without a line's indentation to tell a record from an object within one, its first name must.
+  const bool lined = text.substr(closing, gap).find('\n') != std::string_view::npos;
+  const size_t opening = lined ? 0 : std::min(text.substr(sample, kLongest).find(':'), kLongest);
+  const std::string_view mark = text.substr(closing, gap + opening + 1);
+  while (starts.back() + step + step / 2 < text.size()) {
+    const size_t found = text.find(mark, starts.back() + step);
+    if (found == std::string_view::npos) break;
+    starts.push_back(found + gap);
   }
+  return starts;
+}
 
-  void add(size_t row, const JsonToken& token) {
-    padTo(row);
-    if (token.kind != JsonKind::Null) appendToken(bytes, token);
-    ends.push_back(static_cast<int32_t>(bytes.size()));
-    kinds.push_back(token.kind);
-  }
-
-  JsonColumn finish(const Context& context, size_t rows) {
-    padTo(rows);
-    JsonColumn column{name, allocateText(context, rows, bytes.size()), context.allocate(Element::Uint8, rows), 0};
-    column.text.validity = allocateBitmap(context, rows);
-    append(column.text.values.as<uint8_t>(), Span::of(bytes));
-    std::copy(ends.begin(), ends.end(), column.text.offsets.as<int32_t>() + 1);
-    std::copy(kinds.begin(), kinds.end(), column.kinds.as<JsonKind>());
-    for (size_t row = 0; row < rows; row++) {
-      column.seen |= 1U << static_cast<unsigned>(kinds[row]);
-      if (kinds[row] > JsonKind::Null) setBit(column.text.validity.as<uint8_t>(), row);
-    }
-    if ((column.seen & 3) == 0) column.text.validity = {};
-    return column;
-  }
-};
-
-class RecordReader {
+// The pieces that follow on from each other, while they fit one batch.
+class Chain {
  public:
-  explicit RecordReader(size_t maxColumns) : maxColumns_(maxColumns) {}
+  explicit Chain(const JsonRequest& request) : request_(request) {}
 
-  bool isFull() const { return lines_.size() * builders_.size() >= kMostCells; }
+  std::vector<Piece> pieces;
+  bool full = false;
 
-  // A record's cells are kept only once it is whole.
-  void read(JsonTokenizer& tokens) {
-    const size_t row = lines_.size();
-    const size_t line = tokens.lines();
-    fields_.clear();
-    tokens.object([&](const JsonToken& name) {
-      const size_t column = columnOf(name);
-      if (std::exchange(builders_[column].claimedBy, row) == row) {
-        throw JsonBroken{"a record has the name \"" + name_.substr(0, 60) + "\" twice"};
-      }
-      fields_.emplace_back(column, tokens.value(1));
-    });
-    for (const auto& [column, token] : fields_) builders_[column].add(row, token);
-    lines_.push_back(static_cast<int32_t>(line));
-    named_ = builders_.size();
-  }
+  const JsonPiece& last() const { return *pieces.back(); }
+  bool goesOn() const { return !full && last().end == JsonPiece::End::Stop; }
 
-  void finish(const Context& context, JsonScan& scan) {
-    for (size_t c = 0; c < named_; c++) scan.columns.push_back(builders_[c].finish(context, lines_.size()));
-    scan.rowLines = context.allocate(Element::Int32, lines_.size());
-    std::copy(lines_.begin(), lines_.end(), scan.rowLines.as<int32_t>());
+  void add(Piece piece) {
+    for (const JsonField& field : piece->records.fields()) {
+      if (names_.insert(field.name).second) rowBytes_ += bytesPerRow(field.name);
+    }
+    rows_ += request_.want == JsonWant::Evidence ? 0 : piece->records.records();
+    rejects_ += piece->rejects.size();
+    const size_t bytes = rows_ * std::max(rowBytes_, request_.rowBytes) + 256 * rejects_ + piece->consumed;
+    full = pieces.size() >= 2 && (bytes > request_.maxBytes || names_.size() > request_.maxColumns);
+    if (full) return;
+    full = piece->end == JsonPiece::End::Full;
+    pieces.push_back(std::move(piece));
   }
 
  private:
-  size_t columnOf(const JsonToken& name) {
-    name_.clear();
-    appendToken(name_, name);
-    // Records mostly share one order, so the next column is tried before the map.
-    const size_t next = fields_.empty() ? 0 : fields_.back().first + 1;
-    if (next < builders_.size() && builders_[next].name == name_) return next;
-    const auto [found, added] = places_.try_emplace(name_, builders_.size());
-    if (added) builders_.emplace_back().name = name_;
-    if (builders_.size() > maxColumns_)
-      throw JsonBroken{"the records have more than " + std::to_string(maxColumns_) + " names, which is the limit"};
-    return found->second;
-  }
-
-  size_t maxColumns_;
-  size_t named_ = 0;  // columns that whole records have
-  std::string name_;
-  std::vector<Builder> builders_;
-  std::unordered_map<std::string, size_t> places_;
-  std::vector<std::pair<size_t, JsonToken>> fields_;
-  std::vector<int32_t> lines_;
+  const JsonRequest& request_;
+  std::unordered_set<std::string> names_;
+  size_t rows_ = 0;
+  size_t rejects_ = 0;
+  size_t rowBytes_ = 0;
 };
 
-// Reads one bracket, comma or record.
-JsonPlace step(JsonTokenizer& tokens, JsonPlace place, RecordReader& records) {
-  if (place == JsonPlace::Outside && tokens.skip('[')) return JsonPlace::ArrayStart;
-  if ((place == JsonPlace::ArrayStart || place == JsonPlace::AfterRecord) && tokens.skip(']'))
-    return JsonPlace::Outside;
-  if (place == JsonPlace::AfterRecord) {
-    tokens.expect(',', "a comma or a closing bracket");
-    return JsonPlace::AfterComma;
+void readPieces(const Settings& settings, Span text, const JsonPlace& from, const JsonRequest& request, Chain& chain) {
+  const auto read = [&](const JsonPlace& place, size_t begin, size_t stop) {
+    return std::make_unique<JsonPiece>(text, request, place, begin, stop);
+  };
+  // Few enough bytes for their cells to stay in the cache.
+  const size_t step = 4 * settings.chunkRows;
+  chain.add(read(from, 0, text.size < 2 * step ? text.size : 0));
+  if (!chain.goesOn()) return;
+  const JsonPlace place = chain.last().place;
+  std::vector<size_t> starts = guessStarts(text.text(), chain.last().consumed, step);
+  std::vector<Piece> guessed(starts.size());
+  starts.push_back(text.size);
+  runTasks(settings.threads, guessed.size(), [&](size_t i) { guessed[i] = read(place, starts[i], starts[i + 1]); });
+  for (size_t i = 0; i < guessed.size() && chain.goesOn(); i++) {
+    const JsonPiece& last = chain.last();
+    if (last.consumed == starts[i] && last.place.text() == place.text()) {
+      chain.add(std::move(guessed[i]));
+    } else if (last.consumed < starts[i + 1]) {
+      chain.add(read(last.place, last.consumed, starts[i + 1]));
+    }
   }
-  if (tokens.peek() != '{') tokens.fail("a record, which is an object");
-  records.read(tokens);
-  return place == JsonPlace::Outside ? place : JsonPlace::AfterRecord;
+}
+
+struct Longest {
+  std::vector<std::string> path;
+  size_t size = 0;
+};
+
+void findLongest(JsonTokenizer& tokens, std::vector<std::string>& path, Longest& longest) {
+  tokens.checkDepth(path.size());
+  ByteRun scratch;
+  tokens.object([&](const JsonToken& name) {
+    path.emplace_back(readString(name, scratch).text());
+    if (tokens.peek() == '{') {
+      findLongest(tokens, path, longest);
+    } else {
+      JsonTokenizer ahead = tokens;
+      const size_t size = tokens.value(path.size()).text.size();
+      if (ahead.skip('[') && ahead.peek() == '{' && size > longest.size) longest = {path, size};
+    }
+    path.pop_back();
+  });
 }
 
 }  // namespace
 
-JsonScan scanJson(const Context& context, Span text, JsonPlace place, bool final, size_t maxColumns) {
+JsonScan scanJson(const Context& context, Span text, const std::string& place, const JsonRequest& request) {
   require(text.size <= kMaxRows, "a JSON chunk holds at most 2 GiB", Fault::Limit);
+  require(request.maxColumns < UINT16_MAX, "that is too many columns", Fault::Limit);
   // Its line feed may follow in the next chunk.
-  if (!final && text.size > 0 && text.data[text.size - 1] == '\r') text.size--;
-  JsonTokenizer tokens(text.text());
-  RecordReader records(maxColumns);
+  if (!request.final && text.size > 0 && text.data[text.size - 1] == '\r') text.size--;
+  Chain chain(request);
+  readPieces(context.settings, text, JsonPlace(place), request, chain);
   JsonScan scan;
-  scan.place = place;
-  try {
-    for (bool more = true; more;) {
-      more = tokens.skipSpace() && !records.isFull();
-      scan.consumed = tokens.position();
-      scan.lines = tokens.lines();
-      if (more) scan.place = step(tokens, scan.place, records);
-    }
-    if (final && scan.consumed == text.size && scan.place != JsonPlace::Outside) throw JsonEnded();
-  } catch (const JsonEnded&) {
-    if (final) scan.problem = "the JSON is cut off: the file ends before this record or array does";
-    scan.problemLine = scan.lines;
-  } catch (const JsonBroken& broken) {
-    scan.problem = broken.problem;
-    // In JSON Lines, a record that runs into the next one is the one to blame.
-    const bool ranOn =
-        scan.place == JsonPlace::Outside && tokens.startsLine() && text.text().substr(tokens.position(), 1) == "{";
-    scan.problemLine = ranOn ? scan.lines : tokens.lines();
+  std::vector<const RecordReader*> readers;
+  for (const Piece& piece : chain.pieces) {
+    readers.push_back(&piece->records);
+    scan.records += piece->records.records();
   }
-  if (const size_t bad = firstInvalidByte({text.data, scan.consumed}); bad < scan.consumed) {
-    scan.problem = "the text is not UTF-8; name its encoding with the option encoding";
-    scan.problemLine = countLineEnds({text.data, bad});
+  const size_t rows = request.want == JsonWant::Evidence ? 0 : scan.records;
+  scan.rowLines = context.allocateToFill(Element::Int32, rows);
+  scan.rowRanges = context.allocateToFill(Element::Int32, request.rejecting ? 2 * rows : 0);
+  auto* lines = scan.rowLines.as<int32_t>();
+  auto* ranges = scan.rowRanges.as<int32_t>();
+  for (const Piece& piece : chain.pieces) {
+    for (const int32_t line : piece->rowLines) *lines++ = static_cast<int32_t>(scan.lines) + line;
+    ranges = std::copy(piece->rowRanges.begin(), piece->rowRanges.end(), ranges);
+    for (const JsonReject& reject : piece->rejects) scan.rejects.emplace_back(reject).line += scan.lines;
+    scan.foundPath = scan.foundPath || piece->foundPath;
+    scan.problemLine = scan.lines + piece->problemLine;
+    scan.lines += piece->lines;
   }
-  if (scan.problem.empty()) records.finish(context, scan);
+  scan.consumed = chain.last().consumed;
+  scan.place = chain.last().place.text();
+  scan.problem = chain.last().problem;
+  scan.full = chain.full;
+  scan.columns = buildColumns(context, readers, request.want);
   return scan;
+}
+
+std::vector<std::string> findRecords(Span text) {
+  JsonTokenizer tokens(text.text());
+  std::vector<std::string> path;
+  Longest longest;
+  try {
+    if (tokens.peek() == '{') findLongest(tokens, path, longest);
+  } catch (const JsonEnded&) {
+    return {};
+  } catch (const JsonBroken&) {
+    return {};
+  }
+  return longest.path;
 }
 
 }  // namespace hashframe
