@@ -1,11 +1,13 @@
 // Nested records to and from flat tables.
-import { type Check, isArray, isObject, readOptions, string, wrongType, wrongValue } from '../arguments';
-import { MAX_DEPTH } from '../column/cells';
-import { makeFrame, type TableLike, toFrame } from '../column/frame';
+import { type Check, isArray, readOptions, string, wrongType, wrongValue } from '../arguments';
+import { isRecord, MAX_DEPTH } from '../column/cells';
+import { type Frame, makeFrame, type TableLike, toFrame } from '../column/frame';
 import { fromValues } from '../column/from-values';
+import { setField } from '../column/nested-values';
+import { escapeName, splitName } from '../column/paths';
 import { toValues } from '../column/to-values';
 import { inColumn, show } from '../messages';
-import type { Row } from './records';
+import { readInRuns, type Row } from './records';
 import { Table } from './table';
 
 export interface NestingOptions {
@@ -19,78 +21,76 @@ const separator: Check<string> = (value, name) => {
   return text;
 };
 
-/** Also escapes an ending that would run into the separator after it, as "a_" would into "__". */
-function escapeName(name: string, by: string, last: boolean): string {
-  const followed = last ? name : name + by;
-  return name.replace(/[^]/g, (unit, at: number) =>
-    unit === '\\' || followed.startsWith(by, at) ? `\\${unit}` : unit,
-  );
-}
-
-function splitName(name: string, by: string): string[] {
-  const path = [''];
-  for (let at = 0; at < name.length; at++) {
-    if (name.startsWith(by, at)) {
-      path.push('');
-      at += by.length - 1;
-    } else {
-      path[path.length - 1] += name[at] === '\\' && at + 1 < name.length ? name[++at] : name[at];
-    }
-  }
-  return path;
-}
-
 /** One path of names. Each is escaped once, however many records have it. */
-interface Branch {
-  readonly prefix: string;
-  readonly name: string;
-  readonly children: Map<string, Branch>;
-  values?: unknown[];
+class Branch {
+  readonly children = new Map<string, Branch>();
+  /** The child that came first in the last record, and the sibling that followed this one. */
+  first: Branch | undefined;
+  next: Branch | undefined;
+  /** Of the present run. */
+  values: unknown[] | undefined;
+
+  constructor(
+    readonly key: string,
+    readonly name: string,
+    readonly prefix: string,
+  ) {}
+
+  child(key: string, by: string): Branch {
+    let child = this.children.get(key);
+    child ??= new Branch(key, this.prefix + escapeName(key, by, true), this.prefix + escapeName(key, by, false) + by);
+    this.children.set(key, child);
+    return child;
+  }
+}
+
+function readFlat(records: readonly unknown[], from: number, to: number, root: Branch, by: string): Frame {
+  const leaves: Branch[] = [];
+  /** Tells whether the record has a field. */
+  const visit = (record: Row, parent: Branch, row: number, depth: number): boolean => {
+    let before: Branch | undefined;
+    // Records mostly share one order, so the name that came next last time is tried before the Map.
+    for (const key in record) {
+      if (!Object.prototype.hasOwnProperty.call(record, key)) continue;
+      if (depth >= MAX_DEPTH)
+        throw new RangeError(`record ${row} is nested more than ${MAX_DEPTH} deep, or contains itself`);
+      let branch = before ? before.next : parent.first;
+      if (branch === undefined || branch.key !== key) {
+        branch = parent.child(key, by);
+        if (before) before.next = branch;
+        else parent.first = branch;
+      }
+      before = branch;
+      const value = record[key];
+      if (isRecord(value) && visit(value, branch, row, depth + 1)) continue;
+      if (branch.values === undefined) {
+        branch.values = new Array<unknown>(to - from);
+        leaves.push(branch);
+      }
+      branch.values[row - from] = value;
+    }
+    return before !== undefined;
+  };
+  for (let row = from; row < to; row++) {
+    const record = records[row];
+    if (!isRecord(record)) throw wrongType(`record ${row}`, 'a plain object', record);
+    visit(record, root, row, 0);
+  }
+  const columns = leaves.map(({ name, values = [] }) => inColumn(name, () => fromValues(values, from)));
+  for (const leaf of leaves) leaf.values = undefined;
+  return makeFrame(
+    leaves.map(({ name }) => name),
+    columns,
+    to - from,
+  );
 }
 
 /** One column for each path. Arrays and empty objects stay cells. */
 export function flatten(records: readonly object[], options?: NestingOptions): Table {
   const { separator: by = '.' } = readOptions('flatten', options, { separator });
   if (!isArray(records)) throw wrongType('records', 'an array of objects', records);
-  const leaves: Branch[] = [];
-  const visit = (record: Row, { prefix, children }: Branch, row: number, depth: number): void => {
-    if (depth >= MAX_DEPTH)
-      throw new RangeError(`record ${row} is nested more than ${MAX_DEPTH} deep, or contains itself`);
-    for (const [key, value] of Object.entries(record)) {
-      const branch: Branch = children.get(key) ?? {
-        name: prefix + escapeName(key, by, true),
-        prefix: prefix + escapeName(key, by, false) + by,
-        children: new Map(),
-      };
-      children.set(key, branch);
-      if (isObject(value) && Object.keys(value).length > 0) {
-        visit(value, branch, row, depth + 1);
-      } else {
-        if (!branch.values) leaves.push(branch);
-        (branch.values ??= new Array<unknown>(records.length))[row] = value;
-      }
-    }
-  };
-  const root = { prefix: '', name: '', children: new Map() };
-  for (const [row, record] of records.entries()) {
-    if (!isObject(record)) throw wrongType(`record ${row}`, 'a plain object', record);
-    visit(record, root, row, 0);
-  }
-  const columns = leaves.map(({ name, values = [] }) => inColumn(name, () => fromValues(values)));
-  return new Table(
-    makeFrame(
-      leaves.map(({ name }) => name),
-      columns,
-      records.length,
-    ),
-  );
-}
-
-/** A plain assignment to __proto__ would set the prototype. */
-function define(record: Row, key: string, value: unknown): void {
-  if (key === '__proto__')
-    Object.defineProperty(record, key, { value, enumerable: true, writable: true, configurable: true });
-  else record[key] = value;
+  const root = new Branch('', '', '');
+  return new Table(readInRuns(records.length, (from, to) => readFlat(records, from, to, root, by)));
 }
 
 /** Undoes `flatten`, and leaves out missing cells. */
@@ -108,7 +108,7 @@ export function unflatten(table: TableLike, options?: NestingOptions): Row[] {
       for (const [depth, key] of path.entries()) {
         const last = depth === path.length - 1;
         if (!Object.hasOwn(record, key)) {
-          define(record, key, last ? value : {});
+          setField(record, key, last ? value : {});
           if (!last) made.add(record[key] as Row);
         } else if (last || !made.has(record[key] as Row)) {
           throw new RangeError(

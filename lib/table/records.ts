@@ -43,23 +43,28 @@ function readRecords(records: readonly unknown[], from: number, to: number): Fra
   );
 }
 
-/** The columns are all the records' names, in order of first appearance. */
-export function fromRecords(records: unknown): Frame {
-  if (!isArray(records)) throw wrongType('records', 'an array of objects', records);
+/** Gives what `read(0, rows)` would. */
+export function readInRuns(rows: number, read: (from: number, to: number) => Frame): Frame {
   const runs: Frame[] = [];
   const dtypes = new Map<string, DType>();
   const agrees = (name: string, data: Data): boolean => {
-    if (isAllMissing(data)) return true;
+    if (!data.cells && isAllMissing(data)) return true;
     if (!dtypes.has(name)) dtypes.set(name, data.dtype);
     return dtypes.get(name) === data.dtype;
   };
-  for (let from = 0; from < records.length; from += RUN_ROWS) {
-    const run = readRecords(records, from, Math.min(records.length, from + RUN_ROWS));
+  for (let from = 0; from < rows; from += RUN_ROWS) {
+    const run = read(from, Math.min(rows, from + RUN_ROWS));
     // Where runs differ, only all the values together tell the dtype.
-    if (!run.names.every((name, i) => agrees(name, run.columns[i]))) return readRecords(records, 0, records.length);
+    if (!run.names.every((name, i) => agrees(name, run.columns[i]))) return read(0, rows);
     runs.push(run);
   }
   return runs.length === 1 ? runs[0] : concatFrames(runs);
+}
+
+/** The columns are all the records' names, in order of first appearance. */
+export function fromRecords(records: unknown): Frame {
+  if (!isArray(records)) throw wrongType('records', 'an array of objects', records);
+  return readInRuns(records.length, (from, to) => readRecords(records, from, to));
 }
 
 type Filler = (out: Row[], at: number, count: number, columns: unknown[][]) => void;

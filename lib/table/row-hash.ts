@@ -1,12 +1,11 @@
 import { types } from 'node:util';
 import { anything, names, oneOf, readOptions, wrongType } from '../arguments';
 import { cast, castValues } from '../column/cast';
-import { encodeCells } from '../column/cells';
 import { type Data, fromTypedArray } from '../column/data';
 import { DATETIME_MS, decimal } from '../column/dtype';
-import { dropColumns, type Frame, makeFrame, type TableLike } from '../column/frame';
+import { dropColumns, makeFrame, type TableLike } from '../column/frame';
 import { take } from '../column/take';
-import { compareCodePoints } from '../column/wtf8';
+import { hashByName } from '../ops/by-name';
 import { hashesToHex } from '../ops/hash-rows';
 import { keyBuffers, pickKeys } from '../ops/keys';
 import { addon, allocate } from '../runtime/addon';
@@ -30,17 +29,6 @@ const FORMATS = {
   hex: hashesToHex,
 };
 
-/** An API may reorder its fields or add empty ones. In the encoding of an object, neither changes a hash. */
-function hashAsObjects(frame: Frame): BigUint64Array {
-  const sorted = frame.names.toSorted(compareCodePoints);
-  if (sorted.length === 0 && frame.numRows === 0) return new BigUint64Array();
-  return addon.hashXxh3(
-    keyBuffers(pickKeys(frame, sorted)),
-    0n,
-    sorted.map((name) => encodeCells([name]).values as Uint8Array),
-  );
-}
-
 /** Puts `row_hash` and `ingestion_date` in front. Columns of those names are replaced, and play no part in the hash. */
 export function withRowHash(table: TableLike, options?: RowHashOptions): Table {
   const given = readOptions('withRowHash', options, {
@@ -57,7 +45,7 @@ export function withRowHash(table: TableLike, options?: RowHashOptions): Table {
     source.frame,
     source.frame.names.filter((name) => name === HASH_COLUMN || name === TIME_COLUMN),
   );
-  const hashes = given.columns ? addon.hashXxh3(keyBuffers(pickKeys(frame, given.columns)), 0n) : hashAsObjects(frame);
+  const hashes = given.columns ? addon.hashXxh3(keyBuffers(pickKeys(frame, given.columns)), 0n) : hashByName(frame);
   const time = take(castValues([ingestionDate], DATETIME_MS), allocate(Int32Array, frame.numRows));
   return source.withFrame(
     makeFrame([HASH_COLUMN, TIME_COLUMN, ...frame.names], [FORMATS[format](hashes), time, ...frame.columns]),
