@@ -1,7 +1,6 @@
 // Everything exported here is kept in every later release.
 import { readOptions, signal, string } from '../arguments';
 import { type Frame, type TableLike } from '../column/frame';
-import '../index';
 import type { WriteTarget } from '../formats/options';
 import { writeBytes } from '../storage/output';
 import { framesOf, withLabels } from '../formats/write-table';
@@ -51,6 +50,7 @@ export async function writeBigQueryRows(
       });
       return schema;
     },
+    false,
   );
 }
 

@@ -1,16 +1,22 @@
 // Rows as the JSON Lines that BigQuery loads under a schema.
 import { cast } from '../column/cast';
-import { fieldsOf, isMissing, itemsOf } from '../column/cells';
+import { buffersOf, countMissing, type Data, isAllMissing, mixed, plain } from '../column/data';
 import { STRING } from '../column/dtype';
-import { type Frame, inPieces } from '../column/frame';
+import { type Frame, frameBytes, sliceRows } from '../column/frame';
+import { missingLike, slice } from '../column/take';
+import { fromValues } from '../column/from-values';
 import { toValues } from '../column/to-values';
 import { InputError } from '../errors';
+import { fieldsIn, itemsIn, NO_FIELD, spread } from '../formats/json/layers';
 import { show } from '../messages';
-import { WRITERS } from './scalars';
-import type { Field } from './schema';
+import { addon } from '../runtime/addon';
+import { printedAs, untyped } from './columns';
+import { type ScalarType, WRITERS } from './scalars';
+import { type Field, PIECE_ROWS } from './schema';
 
 const MAX_ROW_BYTES = 100e6;
-const PIECE_BYTES = 1 << 20;
+const PIECE_BYTES = 4 << 20;
+const PIECE_CELLS = 1 << 21;
 
 const WHY: Partial<Record<Field['type'], string>> = {
   TIMESTAMP: ', which runs from the year 1 to 9999 in microseconds',
@@ -18,65 +24,124 @@ const WHY: Partial<Record<Field['type'], string>> = {
   JSON: ', which must be valid Unicode',
 };
 
-function refuse(row: number, { path }: Field, problem: string): never {
-  throw new InputError(`row ${row}, field ${show(path)}: ${problem}`);
+/** Is told of a cell that cannot be written, which is then left missing. */
+type Refuse = (at: number, field: Field, problem: string) => void;
+
+const through =
+  (parents: Int32Array, refuse: Refuse): Refuse =>
+  (at, field, problem) =>
+    refuse(parents[at], field, problem);
+
+function joinFields(
+  rows: number,
+  fields: readonly Field[],
+  texts: readonly Data[],
+  after: string,
+  validity?: Uint8Array,
+): Data {
+  const names = fields.map(({ name }) => Buffer.from(`"${name}":`));
+  return plain(STRING, rows, {
+    ...addon.joinJsonFields(rows, names, texts.map(buffersOf), Buffer.from(after)),
+    validity,
+  });
 }
 
-function itemText(value: unknown, field: Field, row: number): string {
-  if (field.type !== 'RECORD') {
-    const text = WRITERS[field.type](value);
-    return text ?? refuse(row, field, `${show(value)} does not fit ${field.type}${WHY[field.type] ?? ''}`);
+/** `parents` are the rows that have an object at all. */
+function checkRequired(text: Data, field: Field, refuse: Refuse, parents?: Uint8Array): Data {
+  if (field.mode !== 'REQUIRED' || countMissing(text) === 0) return text;
+  const valid = buffersOf(text).validity as Uint8Array;
+  const gaps = valid.map((bits, i) => ~bits & (parents?.[i] ?? 255));
+  const byte = gaps.findIndex((bits) => bits !== 0);
+  const at = 8 * byte + 31 - Math.clz32(gaps[byte] & -gaps[byte]);
+  if (byte >= 0 && at < text.length) refuse(at, field, 'it is REQUIRED, but missing');
+  return text;
+}
+
+/** For what must be read one value at a time, such as text that is to be a time. */
+function eachValue(data: Data, field: Field, type: ScalarType, refuse: Refuse): Data {
+  // As text, a time keeps the digits that a Date would drop.
+  const texts = toValues(data.dtype.kind === 'datetime' ? cast(data, STRING) : data).map((value, at) => {
+    const text = value === null ? null : WRITERS[type](value);
+    if (text === undefined) refuse(at, field, `${show(value)} does not fit ${type}${WHY[type] ?? ''}`);
+    return text;
+  });
+  return fromValues(texts);
+}
+
+function itemTexts(data: Data, field: Field, refuse: Refuse): Data {
+  if (field.type !== 'RECORD') return printedAs(data, field.type) ?? eachValue(data, field, field.type, refuse);
+  const { validity, fields } = fieldsIn(data);
+  const texts = (field.fields ?? []).map((child) => {
+    const { values, parents } = fields.get(child.source) ?? NO_FIELD;
+    const text = spread(valueTexts(values, child, through(parents, refuse)), parents, data.length);
+    return checkRequired(text, child, refuse, validity);
+  });
+  return joinFields(data.length, field.fields ?? [], texts, '', validity);
+}
+
+function valueTexts(data: Data, field: Field, refuse: Refuse): Data {
+  if (data.length === 0 || (data.dtype.kind !== 'any' && isAllMissing(data)))
+    return missingLike(fromValues([]), data.length);
+  if (field.mode !== 'REPEATED') return itemTexts(data, field, refuse);
+  const { validity, offsets, parents, values } = itemsIn(data);
+  const items = itemTexts(values, field, through(parents, refuse));
+  return plain(STRING, data.length, { ...addon.joinJsonItems(offsets, buffersOf(items)), validity });
+}
+
+function checkSizes(fields: readonly Field[], texts: readonly Data[], refuse: Refuse): void {
+  const buffers = texts.map(buffersOf);
+  const labels = fields.map(({ name }) => name.length + 3);
+  if (buffers.reduce((total, { values }, i) => total + values.length + labels[i] + 1, 2) <= MAX_ROW_BYTES) return;
+  for (let row = 0; row < texts[0].length; row++) {
+    const sizes = buffers.map(({ offsets = [] }, i) =>
+      isAllMissing(slice(texts[i], row, row + 1)) ? 1 : labels[i] + offsets[row + 1] - offsets[row] + 1,
+    );
+    if (sizes.reduce((a, b) => a + b, 2) <= MAX_ROW_BYTES) continue;
+    const largest = fields[sizes.indexOf(Math.max(...sizes))];
+    return refuse(row, largest, 'it makes the row larger than 100 MB, which is the most that BigQuery loads');
   }
-  const values = new Map(fieldsOf(value));
-  return `{${(field.fields ?? []).flatMap((child) => member(values.get(child.source), child, row) ?? []).join()}}`;
 }
 
-/** `"name":value`, or nothing for a missing value. */
-function member(value: unknown, field: Field, row: number): string | undefined {
-  if (isMissing(value))
-    return field.mode === 'REQUIRED' ? refuse(row, field, 'it is REQUIRED, but missing') : undefined;
-  const text =
-    field.mode === 'REPEATED'
-      ? `[${Array.from(itemsOf(value) ?? [], (item) => itemText(item, field, row)).join()}]`
-      : itemText(value, field, row);
-  return `"${field.name}":${text}`;
+const countFields = (fields: readonly Field[] = []): number =>
+  fields.reduce((total, field) => total + 1 + countFields(field.fields), 0);
+
+export interface Piece {
+  /** A line for each row, with the fields at these places, or with all. */
+  lines(places?: readonly number[]): Data;
 }
 
-/** The members of each row, one for each field, and undefined where the value is missing. */
 export class RowWriter {
   rows = 0;
 
   constructor(private readonly fields: readonly Field[]) {}
 
-  *members(frame: Frame): Generator<(string | undefined)[]> {
-    for (const piece of inPieces(frame, PIECE_BYTES)) {
-      const byName = new Map(piece.names.map((name, i) => [name, piece.columns[i]]));
-      const columns = this.fields.map(({ source }) => {
-        const data = byName.get(source);
-        // As text, a time keeps the digits that a Date would drop.
-        return !data ? [] : toValues(data.dtype.kind === 'datetime' ? cast(data, STRING) : data);
-      });
-      for (let i = 0; i < piece.numRows; i++, this.rows++)
-        yield this.#checked(this.fields.map((field, c) => member(columns[c][i], field, this.rows)));
-    }
-  }
-
   /** Throws for the first row that cannot be written. */
-  check(frame: Frame): void {
-    for (const members of this.members(frame)) void members;
+  *pieces(frame: Frame): Generator<Piece> {
+    const fitting = Math.min(PIECE_CELLS / countFields(this.fields), (frame.numRows * PIECE_BYTES) / frameBytes(frame));
+    const step = Math.max(8, Math.min(PIECE_ROWS, 8 * Math.floor(fitting / 8)));
+    for (let from = 0; from < frame.numRows; from += step)
+      yield this.#piece(sliceRows(frame, from, Math.min(frame.numRows, from + step)));
   }
 
-  #checked(members: (string | undefined)[]): (string | undefined)[] {
-    if (3 * members.reduce((total, text) => total + (text?.length ?? 0) + 1, 2) <= MAX_ROW_BYTES) return members;
-    const sizes = members.map((text) => Buffer.byteLength(text ?? '') + 1);
-    if (sizes.reduce((a, b) => a + b, 2) <= MAX_ROW_BYTES) return members;
-    return refuse(
-      this.rows,
-      this.fields[sizes.indexOf(Math.max(...sizes))],
-      'it makes the row larger than 100 MB, which is the most that BigQuery loads',
-    );
+  check(frame: Frame): void {
+    for (const piece of this.pieces(frame)) void piece;
+  }
+
+  #piece({ names, columns, numRows }: Frame): Piece {
+    const { fields } = this;
+    let first = { at: Infinity, message: '' };
+    const refuse: Refuse = (at, { path }, problem) => {
+      if (at < first.at) first = { at, message: `row ${this.rows + at}, field ${show(path)}: ${problem}` };
+    };
+    const byName = new Map(names.map((name, i) => [name, columns[i]]));
+    const texts = fields.map((field) => {
+      const data = byName.get(field.source) ?? mixed(new Array<unknown>(numRows).fill(null));
+      return checkRequired(valueTexts(data.nested ? untyped(data) : data, field, refuse), field, refuse);
+    });
+    checkSizes(fields, texts, refuse);
+    if (first.message) throw new InputError(first.message);
+    this.rows += numRows;
+    const pick = <T>(all: readonly T[], places?: readonly number[]): readonly T[] => places?.map((i) => all[i]) ?? all;
+    return { lines: (places) => joinFields(numRows, pick(fields, places), pick(texts, places), '\n') };
   }
 }
-
-export const toLine = (members: readonly (string | undefined)[]): string =>
-  `{${members.filter((text) => text !== undefined).join()}}\n`;

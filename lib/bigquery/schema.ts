@@ -1,6 +1,5 @@
 import { type Check, type Checked, entriesOf, names, oneOf } from '../arguments';
-import { isAllMissing } from '../column/data';
-import type { Frame } from '../column/frame';
+import { type Frame, sliceRows } from '../column/frame';
 import { compareCodePoints } from '../column/wtf8';
 import { InputError, KeyError, LimitError } from '../errors';
 import { count, show, suggest, within } from '../messages';
@@ -35,20 +34,25 @@ export interface Field extends Omit<SchemaField, 'fields'> {
 }
 
 const MAX_FIELDS = 10_000;
+/** Few enough for the arrays of their parts to die young. */
+export const PIECE_ROWS = 8192;
 
 export class SchemaBuilder {
   readonly #root = new Shape();
   #rows = 0;
 
-  add({ names, columns, numRows }: Frame): void {
-    names.forEach((name, i) => {
-      let at = 0;
-      within(
-        () => `row ${this.#rows + at}, field ${show(name)}`,
-        () => this.#root.child(name).addColumn(columns[i], isAllMissing(columns[i]), (row) => (at = row)),
-      );
-    });
-    this.#rows += numRows;
+  add(frame: Frame): void {
+    for (let from = 0; from === 0 || from < frame.numRows; from += PIECE_ROWS) {
+      const { names, columns, numRows } = sliceRows(frame, from, Math.min(frame.numRows, from + PIECE_ROWS));
+      names.forEach((name, i) => {
+        let at = 0;
+        within(
+          () => `row ${this.#rows + at}, field ${show(name)}`,
+          () => this.#root.child(name).addColumn(columns[i], (row) => (at = row)),
+        );
+      });
+      this.#rows += numRows;
+    }
   }
 
   finish({ required = [], fieldTypes = new Map<string, ScalarType>() }: Checked<typeof SCHEMA_OPTIONS>): Field[] {

@@ -1,10 +1,12 @@
 // What the values at one path have been. It only ever gains facts, so the order of the rows cannot matter.
-import { types } from 'node:util';
-import { fieldsOf, isMissing, itemsOf } from '../column/cells';
-import type { Data } from '../column/data';
-import { DATE, isDecimal, isFloat, UINT64 } from '../column/dtype';
+import { Seen } from '../../typings/json';
+import { tryCast } from '../column/cast';
+import { type Data, isAllMissing } from '../column/data';
+import { DATE, INT, isDecimal, isFloat, UINT64 } from '../column/dtype';
 import { toValues } from '../column/to-values';
+import { fieldsIn, itemsIn, scalarsIn, seenIn, seenOfValue } from '../formats/json/layers';
 import { show } from '../messages';
+import { untyped } from './columns';
 import type { ScalarType } from './scalars';
 
 const MAX_RECORD_DEPTH = 15;
@@ -12,14 +14,18 @@ const MAX_RECORD_DEPTH = 15;
 /** Wide is an integer that a double would round, and Huge one past INT64. */
 type Sort = ScalarType | 'RECORD' | 'wide' | 'huge';
 
-function sortOf(value: unknown): Sort | undefined {
-  if (typeof value === 'string') return 'STRING';
-  if (typeof value === 'boolean') return 'BOOLEAN';
-  if (typeof value === 'number') return Number.isSafeInteger(value) ? 'INTEGER' : 'FLOAT';
-  if (typeof value === 'bigint')
-    return BigInt.asIntN(64, value) !== value ? 'huge' : BigInt(Number(value)) === value ? 'INTEGER' : 'wide';
-  return types.isDate(value) ? 'TIMESTAMP' : types.isUint8Array(value) ? 'BYTES' : undefined;
-}
+const SORTS: [number, Sort][] = [
+  [Seen.String | Seen.Inexact, 'STRING'],
+  [Seen.Bool, 'BOOLEAN'],
+  [Seen.Int | Seen.WideInt | Seen.Bigint, 'INTEGER'],
+  [Seen.Rounded, 'wide'],
+  [Seen.Huge, 'huge'],
+  [Seen.Date, 'TIMESTAMP'],
+  [Seen.Bytes, 'BYTES'],
+];
+
+/** Learns the place of a cell that cannot be loaded, for an error. */
+type Blame = (at: number) => void;
 
 function sortOfDtype({ dtype }: Data): Sort {
   if (isDecimal(dtype)) return dtype.scale <= 9 && dtype.precision - dtype.scale <= 29 ? 'NUMERIC' : 'BIGNUMERIC';
@@ -41,36 +47,46 @@ export class Shape {
     return child;
   }
 
-  /** `at` learns the row that is being read, for an error. */
-  addColumn(data: Data, allMissing: boolean, at: (row: number) => void): void {
+  addColumn(data: Data, blame: Blame): void {
     if (data.dtype.kind === 'any') {
-      toValues(data).forEach((value, row) => {
-        at(row);
-        this.#add(value, 1);
-      });
-    } else if (!(allMissing && data.dtype.kind === 'string')) {
+      this.#add(untyped(data), 1, blame);
+    } else if (!(data.dtype.kind === 'string' && isAllMissing(data))) {
       this.#single = true;
       this.#sorts.add(sortOfDtype(data));
     }
   }
 
-  #add(value: unknown, depth: number): void {
-    if (isMissing(value)) return;
-    const items = itemsOf(value);
-    if (items) this.#listed = true;
-    else this.#single = true;
-    for (const item of items ?? [value]) this.#addItem(item, depth);
+  #add(cells: Data, depth: number, blame: Blame): void {
+    const seen = seenIn(cells);
+    this.#single ||= (seen & ~(Seen.Missing | Seen.List)) !== 0;
+    this.#addItems(cells, seen, depth, blame);
+    if (!(seen & Seen.List)) return;
+    this.#listed = true;
+    const { values, parents } = itemsIn(cells);
+    const within = seenIn(values);
+    // An array can hold neither nulls nor arrays, but a JSON value can.
+    if (within & (Seen.Missing | Seen.List)) this.#sorts.add('JSON');
+    this.#addItems(values, within, depth, (at) => blame(parents[at]));
   }
 
-  #addItem(item: unknown, depth: number): void {
-    // An array can hold neither nulls nor arrays, but a JSON value can.
-    const sort = isMissing(item) || itemsOf(item) ? 'JSON' : sortOf(item);
-    if (sort) return void this.#sorts.add(sort);
-    const fields = fieldsOf(item);
-    if (!fields)
-      throw new TypeError(`${show(item)} cannot be loaded; turn it into text, a number, an array or a plain object`);
+  #addItems(cells: Data, seen: number, depth: number, blame: Blame): void {
+    if (seen & (Seen.Other | Seen.Broken)) {
+      const values = toValues(cells);
+      const at = values.findIndex((value) => seenOfValue(value) === Number(Seen.Other));
+      blame(at);
+      throw new TypeError(
+        `${show(values[at])} cannot be loaded; turn it into text, a number, an array or a plain object`,
+      );
+    }
+    for (const [bits, sort] of SORTS) if (seen & bits) this.#sorts.add(sort);
+    // JSON's 1.0 is a whole number.
+    if (seen & Seen.Float && !this.#sorts.has('FLOAT'))
+      this.#sorts.add(cells.cells || tryCast(scalarsIn(cells, Seen.Float), INT).failedRow >= 0 ? 'FLOAT' : 'INTEGER');
+    if (!(seen & Seen.Object)) return;
     this.#sorts.add(depth >= MAX_RECORD_DEPTH ? 'JSON' : 'RECORD');
-    if (depth < MAX_RECORD_DEPTH) for (const [name, value] of fields) this.child(name).#add(value, depth + 1);
+    if (depth >= MAX_RECORD_DEPTH) return;
+    for (const [name, { values, parents }] of fieldsIn(cells).fields)
+      this.child(name).#add(values, depth + 1, (at) => blame(parents[at]));
   }
 
   /** JSON takes whatever no other type holds without loss. */
