@@ -40,10 +40,11 @@ async function openRows(given: unknown, options: ReadSettings, context: Context)
     return openRows(given[0], options, context);
   const path = toPath(given);
   const several =
-    isArray(given) || (path !== undefined && ((await storeOf(path).find(path))?.kind ?? 'folder') === 'folder');
+    isArray(given) ||
+    (path !== undefined && ((await storeOf(path).find(path, options))?.kind ?? 'folder') === 'folder');
   const opened = several
     ? await finder().findAll(isArray(given) ? given : [given], options)
-    : await openSource(given, options.tempDir, options.signal);
+    : await (path === undefined ? openSource(given, options.tempDir) : storeOf(path).open(path, options));
   try {
     return 'files' in opened ? manyFiles(opened, options, context) : await openOne(opened, options, context);
   } catch (error) {

@@ -58,7 +58,7 @@ export async function writeFrames(
     yield* writer.finish();
   }
   const written = (chunk: Uint8Array): void => afterChunk.get(chunk)?.();
-  const { signal, tempDir, ifVersion, room } = options;
-  await writeBytes(bytes(), target, { packing: plan.packing, written, signal, tempDir, ifVersion, room });
+  const { signal, tempDir, ifVersion, room, stage } = options;
+  await writeBytes(bytes(), target, { packing: plan.packing, written, signal, tempDir, ifVersion, room, stage });
   return rows;
 }

@@ -6,6 +6,8 @@ import type { Frame } from '../column/frame';
 import { cast } from '../column/cast';
 import { INT, STRING } from '../column/dtype';
 import { count } from '../messages';
+import { isRemote } from '../storage/paths';
+import { storeOf } from '../storage/store';
 import { aboutFile, ScratchFile } from '../storage/temporary';
 import type { Reject } from './batch';
 import type { ReadSettings } from './options';
@@ -40,11 +42,35 @@ function frameOf(file: string, rows: readonly Reject[]): Frame {
   };
 }
 
+const misnamed = (path: string, what: string): RangeError =>
+  new RangeError(`the option rejects names ${path}, which is ${what}; choose another file`);
+
+async function checkFile(path: string, file: string): Promise<void> {
+  const [target, input] = await Promise.all([path, file].map((name) => stat(name).catch(() => undefined)));
+  if (target?.isFile() && target.ino === input?.ino && target.dev === input.dev) throw misnamed(path, 'an input');
+  if (target?.isDirectory()) throw misnamed(path, 'a folder');
+  await access(target ? path : dirname(path), constants.W_OK).catch((error: unknown) => {
+    throw aboutFile(error, 'write', path);
+  });
+}
+
+/** Only writing tells whether that is allowed, but a look finds a wrong bucket. */
+async function checkObject(path: string): Promise<void> {
+  if (path.endsWith('/')) throw misnamed(path, 'a folder');
+  const target = await storeOf(path)
+    .find(path)
+    .catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EACCES') throw error;
+    });
+  if (target?.kind === 'folder') throw misnamed(path, 'a folder');
+}
+
 /** One for a run. It costs nothing unless an input has the option `rejects`. */
 export class Rejects {
   /** By table, then by file. */
   readonly #logs = new Map<object, Map<string, RejectLog>>();
   readonly #holding = new Set<RejectLog>();
+  readonly #checked = new Set<string>();
   #heldBytes = 0;
   #scratch: Promise<ScratchFile> | undefined;
   #scratchBytes = 0;
@@ -55,14 +81,9 @@ export class Rejects {
     const { rejects: path } = options;
     if (path === undefined || this.#logs.get(table)?.has(file)) return;
     this.begin(table, file, options);
-    if (/^[a-z\d]+:\/\//.test(path)) return;
-    const [target, input] = await Promise.all([path, file].map((name) => stat(name).catch(() => undefined)));
-    if (target?.isFile() && target.ino === input?.ino && target.dev === input.dev)
-      throw new RangeError(`the option rejects names ${path}, which is an input; choose another file`);
-    if (target?.isDirectory()) throw new RangeError(`the option rejects names ${path}, which is a folder`);
-    await access(target ? path : dirname(path), constants.W_OK).catch((error: unknown) => {
-      throw aboutFile(error, 'write', path);
-    });
+    if (!isRemote(path)) return checkFile(path, file);
+    if (path === file) throw misnamed(path, 'an input');
+    if (this.#checked.size < this.#checked.add(path).size) await checkObject(path);
   }
 
   /** Starts a pass. Each file's last whole pass is the one that counts, so no row is told twice. */

@@ -1,13 +1,12 @@
 // Splits a file so that equal keys land in one part.
-import { appendFile, mkdir, mkdtemp, readdir, rename } from 'node:fs/promises';
-import { join } from 'node:path';
+import { appendFile } from 'node:fs/promises';
 import type { Encoder } from '../formats/batch';
 import { type OutputPlan, planOutput } from '../formats/encoders';
 import type { OutputSettings } from '../formats/output-name';
-import { show } from '../messages';
 import { pickKeys } from '../ops/keys';
 import { PACKED_SUFFIX, packNow } from '../storage/compression';
-import { aboutFile, discard, track } from '../storage/temporary';
+import { replaceParts } from '../storage/part-files';
+import { isRemote } from '../storage/paths';
 import type { Budget } from './budget';
 import { budgetOf, type JobSettings, withInputs, writeRows, writeSettings } from './job';
 import { gathered, type Rows } from './rows';
@@ -43,7 +42,7 @@ async function writeText(cut: Cut, paths: readonly string[], plan: OutputPlan): 
 /** More than this waits on disk, however large the limit. */
 const MOST_WAITING = 256 << 20;
 
-/** A writer of row groups needs many rows at once, so the parts wait, and are written one after another. */
+/** A writer of row groups needs many rows at once, and S3 cannot append. So the parts wait, and are written one after another. */
 async function writeInTurn(cut: Cut, paths: readonly string[], budget: Budget, settings: JobSettings): Promise<void> {
   const scratch = new Scratch(budget, Math.min(budget.held, MOST_WAITING));
   try {
@@ -53,31 +52,6 @@ async function writeInTurn(cut: Cut, paths: readonly string[], budget: Budget, s
       await writeRows(gathered(run.rows(), budget.batch / 4), paths[part], settings);
   } finally {
     await scratch.close();
-  }
-}
-
-/** Lets `write` fill the files, of which none appears before all are whole. */
-async function replaceParts(
-  folder: string,
-  files: readonly string[],
-  write: (paths: string[]) => Promise<void>,
-): Promise<void> {
-  let staging: string | undefined;
-  try {
-    await mkdir(folder, { recursive: true });
-    const own = new Set(files);
-    const stale = (await readdir(folder)).find((file) => /^part-\d{5}\./.test(file) && !own.has(file));
-    if (stale)
-      throw new RangeError(
-        `${folder} holds ${show(stale)} from another split, which would pass for one of these parts; empty the folder, or choose another`,
-      );
-    const hidden = (staging = track(await mkdtemp(join(folder, '.parts-'))));
-    await write(files.map((file) => join(hidden, file)));
-    for (const file of files) await rename(join(hidden, file), join(folder, file));
-  } catch (error) {
-    throw aboutFile(error, 'write to', folder);
-  } finally {
-    if (staging) discard(staging);
   }
 }
 
@@ -101,7 +75,10 @@ export function runPartition(source: unknown, folder: string, settings: JobSetti
     await replaceParts(
       folder,
       Array.from({ length: parts }, (_, part) => partName(part, extension)),
-      (paths) => (needsManyRows ? writeInTurn(cut, paths, budget, settings) : writeText(cut, paths, plan)),
+      (paths, writing) =>
+        needsManyRows || isRemote(folder)
+          ? writeInTurn(cut, paths, budget, { ...settings, write: { ...settings.write, ...writing } })
+          : writeText(cut, paths, plan),
     );
     return input.rowsRead;
   });

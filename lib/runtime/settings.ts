@@ -4,6 +4,7 @@ import { within } from '../messages';
 import { withoutOptions } from './no-options';
 import { addon } from './addon';
 import { availableCores, totalMemory } from './machine';
+import { type S3Configuration, s3Configuration } from './s3-settings';
 
 // Both in the order of their native enums.
 const SIMD_LEVELS = ['scalar', 'sse2', 'avx2', 'avx512', 'neon'] as const;
@@ -23,6 +24,8 @@ export interface Configuration {
   hugePages?: boolean;
   /** The bytes that the process may use. A join that would pass them is refused. */
   memoryLimit?: number | 'auto';
+  /** How `s3://` addresses are reached. It replaces the last one whole, so `{}` goes back to the AWS_ variables. */
+  s3?: S3Configuration;
 }
 
 export interface RuntimeInfo {
@@ -44,6 +47,7 @@ const current: Required<Configuration> = {
   strategy: 'auto',
   hugePages: true,
   memoryLimit: 'auto',
+  s3: {},
 };
 const internals = { chunkRows: 32768, collide: false };
 const cores = Math.min(availableCores(), 1024);
@@ -58,6 +62,8 @@ export function memoryLimit(): number {
   return current.memoryLimit === 'auto' ? (machineMemory ??= totalMemory()) : current.memoryLimit;
 }
 
+export const s3Settings = (): S3Configuration => current.s3;
+
 /** Changes the given settings for this thread of Node, and leaves the others. */
 export function configure(options: Configuration): void {
   const given = readOptions('configure', options, {
@@ -66,6 +72,7 @@ export function configure(options: Configuration): void {
     strategy: oneOf(STRATEGIES),
     hugePages: boolean,
     memoryLimit: autoOrCount(),
+    s3: s3Configuration,
   });
   Object.assign(current, given);
   addon.configure({

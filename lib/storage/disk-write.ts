@@ -6,7 +6,7 @@ import { Writable } from 'node:stream';
 import { conflictAt } from './conflict';
 import { type Descriptor, descriptorOf } from './descriptors';
 import { moveIfStill } from './disk-version';
-import type { Writing } from './store';
+import type { Writing } from './store-types';
 import { discard, track, uniqueName } from './temporary';
 
 /** With room for a batch, the disk is written while the next one is made. */

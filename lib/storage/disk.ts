@@ -2,8 +2,9 @@
 import { type BigIntStats, closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
 import { versionOf } from './disk-version';
+import { inside } from './paths';
 import { CHUNK, type Source, streamSource } from './source';
-import type { Access, Store } from './store';
+import type { Access, Store } from './store-types';
 import { aboutFile, readRange } from './temporary';
 
 const BUSY_MILLIS = 20;
@@ -106,6 +107,8 @@ export const disk: Store = {
       return { kind: stats.isFile() ? 'file' : 'stream', size: Number(stats.size), version: versionOf(stats) };
     }),
   list: (folder) => directly(folder, () => readdirSync(folder)),
+  walker: () => async (folder) =>
+    (await disk.list(folder || '.')).map((name) => ({ name, path: inside(folder, name) })),
   open: pathSource,
   readSmall: (path, size = 1 << 14) => directly(path, () => readWhole(path, size)),
   write: (path, send, options = {}) =>

@@ -1,8 +1,10 @@
 // Finds the files that a path, a folder or a glob stands for.
 import { sep } from 'node:path';
 import { alternatives, isGlob, matchesName } from './glob';
+import { inside, isRemote } from './paths';
 import type { Source } from './source';
-import { type Entry, type Store, storeOf } from './store';
+import { storeOf } from './store';
+import type { Child, Entry, Store, Walker } from './store-types';
 
 /** A file that is known but not open. */
 export interface ListedFile {
@@ -13,6 +15,8 @@ export interface ListedFile {
   readonly below: string;
   /** As it was found, if it is a stored file. */
   readonly version?: string;
+  /** Whether reading it is a trip over a network. */
+  readonly remote?: boolean;
   open(tempDir: string | undefined): Promise<Source>;
   /** All of a small one at once, where that is quicker than opening it. */
   readonly read?: () => Promise<Buffer>;
@@ -41,60 +45,72 @@ export function nothingAt(path: string, cause = 'there is no such file or folder
   return Object.assign(new Error(`cannot read ${path}: ${cause}`), { code: 'ENOENT', path });
 }
 
-const inside = (folder: string, name: string): string =>
-  folder === '' || folder.endsWith('/') || folder.endsWith(sep) ? folder + name : `${folder}/${name}`;
+const isWild = (name: string): boolean => /[*?]/.test(name);
 
 class Search {
   /** By path, as two choices of a pattern may meet one file. */
   readonly files = new Map<string, ListedFile>();
   readonly #store: Store;
+  readonly #childrenOf: Walker;
 
   constructor(
     private readonly root: string,
     private readonly options: ListOptions,
   ) {
     this.#store = storeOf(root);
+    this.#childrenOf = this.#store.walker(options);
   }
 
   add(path: string, { kind, size, version }: Entry): void {
     const store = this.#store;
+    const { signal } = this.options;
     this.files.set(path, {
       path,
       size: kind === 'file' ? size : undefined,
       version,
       below: path.slice(this.root.length, path.lastIndexOf('/') + 1),
-      open: (tempDir) => store.open(path, { tempDir }),
-      read: () => store.readSmall(path, size),
+      remote: isRemote(path),
+      open: (tempDir) => store.open(path, { tempDir, signal, version }),
+      read: () => store.readSmall(path, size, { signal, version }),
     });
   }
 
-  /** Adds what matches `pattern` from `path` on. With none left that is the file, or all that the folder holds. */
-  async visit(path: string, pattern: readonly string[], above: readonly string[], listed = false): Promise<void> {
+  /** Adds what matches `pattern` from a place on. With none left that is the file, or all that the folder holds. */
+  async visit(
+    place: Partial<Child> & { path: string },
+    pattern: readonly string[],
+    above: readonly string[],
+  ): Promise<void> {
     this.options.signal?.throwIfAborted();
-    const entry = await this.#store.find(path || '.');
+    const { path } = place;
+    const entry = place.entry ?? (await this.#store.find(path || '.', this.options));
     // A broken link is a part that has gone missing.
-    if (!entry && listed && pattern.length === 0) throw nothingAt(path);
+    if (!entry && place.name !== undefined && pattern.length === 0) throw nothingAt(path);
     if (entry?.kind === 'file' && pattern.length === 0) this.add(path, entry);
     if (entry?.kind !== 'folder' || above.includes(entry.version)) return;
     const [first = '*', ...rest] = pattern;
-    if (!/[*?]/.test(first)) return this.visit(inside(path, first), rest, above);
+    if (!isWild(first)) return this.visit({ path: inside(path, first) }, rest, above);
     const deep = first === '**' && rest.length > 0;
-    if (deep) await this.visit(path, rest, above);
+    const children = await this.#childrenOf(path, {
+      start: first.slice(0, first.search(/[*?]/)),
+      deep: deep || (rest.length > 0 ? rest.every(isWild) : first === '**' || pattern.length === 0),
+    });
+    if (deep) await this.visit({ path, entry }, rest, above);
     const trail = [...above, entry.version];
     const any = /^\*+$/.test(first);
-    for (const name of await this.#store.list(path || '.')) {
+    for (const child of children) {
+      const { name } = child;
       if (!any && !matchesName(first, name)) continue;
-      if (!isHidden(name) || name[0] === first[0])
-        await this.visit(inside(path, name), deep ? pattern : rest, trail, true);
+      if (!isHidden(name) || name[0] === first[0]) await this.visit(child, deep ? pattern : rest, trail);
       else if (!any && name.startsWith('_'))
-        this.options.onNotice?.(`skipped ${inside(path, name)}, as its name starts with _`);
+        this.options.onNotice?.(`skipped ${child.path}, as its name starts with _`);
     }
   }
 }
 
 /** At least one file, in the order of their paths. What exists under the very name is never taken for a glob. */
 export async function listFiles(path: string, options: ListOptions = {}): Promise<ListedFile[]> {
-  const entry = await storeOf(path).find(path);
+  const entry = await storeOf(path).find(path, options);
   if (!entry && !isGlob(path)) throw nothingAt(path);
   const slashed = path.replaceAll(sep, '/');
   const fixed = entry ? path.length : slashed.lastIndexOf('/', slashed.search(/[*?{]/)) + 1;
@@ -103,7 +119,7 @@ export async function listFiles(path: string, options: ListOptions = {}): Promis
   if (entry && entry.kind !== 'folder') search.add(path, entry);
   else {
     for (const pattern of alternatives(slashed.slice(fixed)))
-      await search.visit(root, pattern.split('/').filter(Boolean), []);
+      await search.visit({ path: root, entry }, pattern.split('/').filter(Boolean), []);
   }
   if (search.files.size === 0) throw nothingAt(path, entry ? 'the folder holds no files to read' : 'no file matches');
   return inPathOrder([...search.files.values()]);

@@ -10,6 +10,8 @@ export const CHUNK = 1 << 20;
 
 export interface RandomAccess {
   readonly size: number;
+  /** Whether each read is a trip over a network. */
+  readonly remote?: boolean;
   /** The result is the caller's own. */
   read(from: number, to: number): Promise<Uint8Array<ArrayBuffer>>;
 }
@@ -107,11 +109,9 @@ export function streamSource(name: string, stream: AsyncIterable<unknown>, tempD
 const isSource = (given: unknown): given is Source =>
   typeof (given as Source | null)?.chunks === 'function' && typeof (given as Source).randomAccess === 'function';
 
-/** A path, bytes, a stream, or a source that is open already. */
-export async function openSource(source: unknown, tempDir: string | undefined, signal?: AbortSignal): Promise<Source> {
-  const path = toPath(source);
-  if (path !== undefined)
-    return (require('./store') as typeof import('./store')).storeOf(path).open(path, { tempDir, signal });
+/** Bytes, a stream, or a source that is open already. A path is its store's to open. */
+// eslint-disable-next-line @typescript-eslint/require-await
+export async function openSource(source: unknown, tempDir: string | undefined): Promise<Source> {
   if (isSource(source)) return source;
   if (types.isUint8Array(source)) return bytesSource(source);
   if (types.isAnyArrayBuffer(source)) return bytesSource(new Uint8Array(source));

@@ -6,12 +6,16 @@ import { join } from 'node:path';
 import { allocate } from '../runtime/addon';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const pending = new Set<string>();
+/** By what each one cleans up. */
+const pending = new Map<unknown, () => void>();
 
 export const uniqueName = (): string => `${process.pid}-${Math.random().toString(36).slice(2)}`;
 
 function removeAll(): void {
-  for (const path of pending) discard(path);
+  for (const [what, cleanUp] of pending) {
+    cleanUp();
+    forget(what);
+  }
 }
 
 /** A program with a handler of its own decides for itself; the files then go when it exits. */
@@ -26,17 +30,26 @@ function listen(how: 'on' | 'off'): void {
   for (const signal of SIGNALS) process[how](signal, onSignal);
 }
 
+/** Until `what` is forgotten, `cleanUp` runs if the process exits or is interrupted. Nothing that it defers will run. */
+export function atTheEnd(what: unknown, cleanUp: () => void): void {
+  if (pending.size === 0) listen('on');
+  pending.set(what, cleanUp);
+}
+
+export function forget(what: unknown): void {
+  if (pending.delete(what) && pending.size === 0) listen('off');
+}
+
 /** Until it is discarded, the path is removed if the process exits or is interrupted. */
 export function track(path: string): string {
-  if (pending.size === 0) listen('on');
-  pending.add(path);
+  atTheEnd(path, () => discard(path));
   return path;
 }
 
 /** Removes the path if it is still there. */
 export function discard(path: string): void {
   rmSync(path, { force: true, recursive: true });
-  if (pending.delete(path) && pending.size === 0) listen('off');
+  forget(path);
 }
 
 /** Adds the file to a system error's message, in words for the common causes. Its `code` stays. */

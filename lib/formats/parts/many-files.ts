@@ -117,6 +117,7 @@ export class ManyFiles {
 
   async #survey(parts: readonly Part[], mostRows: number | undefined): Promise<Survey> {
     const survey = new Survey(this.#opener, mostRows);
+    this.#opener.ahead.expect(parts.map(({ file }) => file));
     this.#passed = 0;
     for (const part of parts) {
       if (survey.enough) break;

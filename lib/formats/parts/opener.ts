@@ -9,9 +9,7 @@ import type { Format, ReadSettings } from '../options';
 import type { Rejects } from '../rejects';
 import { type Evidence, Typing } from '../typing';
 import { Notices } from './notices';
-
-/** A file up to this size is read in one piece. */
-export const SMALL_FILE = 1 << 18;
+import { ReadAhead, SMALL_FILE } from './read-ahead';
 
 /** Files of one family are typed as if they were one file. */
 export type Family = 'csv' | 'json' | 'typed';
@@ -30,6 +28,7 @@ export interface Opening {
 
 export class Opener {
   readonly notices: Notices;
+  readonly ahead = new ReadAhead();
   readonly evidence: Record<Family, Evidence> = { csv: new Map(), json: new Map(), typed: new Map() };
   readonly #sheets = new Map<ListedFile, Buffer>();
   /** What may still be kept in memory, to spare a second reading. */
@@ -78,7 +77,7 @@ export class Opener {
   /** All of a small file. */
   async read(file: ListedFile): Promise<Buffer | undefined> {
     this.options.signal?.throwIfAborted();
-    return (file.size ?? Infinity) <= SMALL_FILE ? file.read?.() : undefined;
+    return (file.size ?? Infinity) <= SMALL_FILE ? this.ahead.read(file) : undefined;
   }
 
   /** `bytes` are the file's, if they are at hand. */

@@ -8,7 +8,8 @@ import { bytesSource } from '../../storage/source';
 import type { FileInput } from '../file-input';
 import type { Format, ReadSettings } from '../options';
 import { glue, type Piece, pieceOf, relocated } from './glue';
-import { type Family, type Opener, type Opening, SMALL_FILE } from './opener';
+import type { Family, Opener, Opening } from './opener';
+import { SMALL_FILE } from './read-ahead';
 
 export interface Part {
   readonly file: ListedFile;

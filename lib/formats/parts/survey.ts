@@ -12,7 +12,8 @@ import { spelledAs } from '../names';
 import { type Format, formatOfName } from '../options';
 import { allowsGlue, glue, HOLDS_FOR_ALL, type Piece, pieceOf, sharesOf, startLines } from './glue';
 import { signature } from './meet';
-import { type Family, familyOf, type Opener, SMALL_FILE } from './opener';
+import { type Family, familyOf, type Opener } from './opener';
+import { SMALL_FILE } from './read-ahead';
 import { gluedName, type Layout, type Part, type Run } from './runs';
 
 /** The size of a run of small files. */

@@ -3,6 +3,7 @@ import { asBuffer } from '../../column/wtf8';
 import { InputError } from '../../errors';
 import { inflated, zlib } from '../compression';
 import { isHidden, type ListedFile } from '../listing';
+import { inOrder, withWindow } from '../ranges';
 import { type RandomAccess, type Source, streamSource } from '../source';
 import { damagedZip, Mark, type ZipEntry } from './directory';
 
@@ -31,10 +32,6 @@ async function startOf(file: RandomAccess, entry: ZipEntry, name: string): Promi
   return start;
 }
 
-async function* range(file: RandomAccess, from: number, to: number): AsyncGenerator<Uint8Array> {
-  for (let at = from; at < to; at += CHUNK) yield await file.read(at, Math.min(to, at + CHUNK));
-}
-
 const tooLarge = (name: string): InputError =>
   new InputError('the file unpacks past the size that the archive states, which is the limit', name);
 
@@ -45,7 +42,7 @@ function verify(entry: ZipEntry, size: number, crc: number, name: string): void 
 
 async function* unpack(file: RandomAccess, entry: ZipEntry, name: string): AsyncGenerator<Uint8Array> {
   const start = await startOf(file, entry, name);
-  const packed = range(file, start, start + entry.packedSize);
+  const packed = inOrder((from, to) => file.read(from, to), start, start + entry.packedSize);
   const chunks =
     entry.method === STORED ? packed : inflated(zlib().createInflateRaw({ chunkSize: CHUNK }), packed, 'zip', name);
   let [size, crc] = [0, 0];
@@ -104,7 +101,7 @@ export function listEntries(
         size: entry.size,
         below: below + entry.name.slice(0, entry.name.lastIndexOf('/') + 1),
         open: async (tempDir) => entrySource(await archive(), entry, name, tempDir),
-        read: async () => readEntry(await archive(), entry, name),
+        read: async () => readEntry(withWindow(await archive()), entry, name),
       };
     });
 }
