@@ -9,7 +9,7 @@ import type { Batch, MayMatch } from './batch';
 import { FileInput, type Pass } from './file-input';
 import type { Format, ReadSettings } from './options';
 import type { Found } from './parts/find';
-import type { Context, ManyFiles } from './parts/many-files';
+import type { Context, Described, ManyFiles } from './parts/many-files';
 
 export { joinBatches, type Pass } from './file-input';
 
@@ -108,6 +108,11 @@ export class Input {
   /** Before the first `schema` or pass: leaves out for good the files whose path columns cannot match. */
   narrow(mayMatch: MayMatch): void {
     if (!(this.rows instanceof FileInput)) this.rows.narrow(mayMatch);
+  }
+
+  /** Of a table of several files, for tasks that each read some. */
+  describe(): Promise<Described> | undefined {
+    return this.rows instanceof FileInput ? undefined : this.rows.describe();
   }
 
   #noticeIndex(frame: Frame): Frame {

@@ -33,7 +33,14 @@ export async function* framesOf(tables: unknown): AsyncGenerator<Frame> {
 }
 
 export function isBatches(value: unknown): value is AsyncIterable<unknown> | Iterable<unknown> {
-  if (typeof value !== 'object' || value === null || isArrowTable(value) || types.isMap(value)) return false;
+  if (
+    typeof value !== 'object' ||
+    value === null ||
+    value instanceof Table ||
+    isArrowTable(value) ||
+    types.isMap(value)
+  )
+    return false;
   return Symbol.asyncIterator in value || Symbol.iterator in value;
 }
 

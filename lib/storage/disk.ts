@@ -92,6 +92,15 @@ async function pathSource(path: string, { tempDir }: Access = {}): Promise<Sourc
   }
 }
 
+async function rangeOf(path: string, from: number, to: number): Promise<Uint8Array<ArrayBuffer>> {
+  try {
+    const handle = await open(path, 'r');
+    return await readRange(handle, from, to).finally(() => handle.close());
+  } catch (error) {
+    throw aboutFile(error, 'read', path);
+  }
+}
+
 async function changing(verb: string, path: string, change: Promise<unknown>): Promise<void> {
   await change.catch((error: unknown) => {
     throw aboutFile(error, verb, path);
@@ -111,6 +120,7 @@ export const disk: Store = {
     (await disk.list(folder || '.')).map((name) => ({ name, path: inside(folder, name) })),
   open: pathSource,
   readSmall: (path, size = 1 << 14) => directly(path, () => readWhole(path, size)),
+  readRange: rangeOf,
   write: (path, send, options = {}) =>
     changing('write', path, (require('./disk-write') as typeof import('./disk-write')).writeTo(path, send, options)),
   remove: (path) => changing('remove', path, rm(path, { recursive: true, force: true, maxRetries: 3 })),

@@ -59,6 +59,8 @@ export interface Store {
   open(path: string, access?: Reading): Promise<Source>;
   /** All of a small file. `size` is a guess. */
   readSmall(path: string, size?: number, access?: Reading): Promise<Buffer>;
+  /** In one step, and fewer bytes at the file's end. They are the caller's own. */
+  readRange(path: string, from: number, to: number, access?: Reading): Promise<Uint8Array<ArrayBuffer>>;
   /** Lets `send` fill and end a stream. Whatever stood at the path stays unless that succeeds. */
   write(path: string, send: (stream: NodeJS.WritableStream) => Promise<void>, options?: Writing): Promise<void>;
   /** A file, or a folder with all that it holds. It need not exist. */

@@ -36,6 +36,14 @@ interface Surveyed {
   readonly names: readonly string[];
 }
 
+export interface Described {
+  readonly names: readonly string[];
+  readonly stored: Frame;
+  readonly paths: Frame;
+  readonly runs: readonly Run[];
+  readonly evidence: Opener['evidence'];
+}
+
 const sizeOf = (parts: readonly Part[]): number => parts.reduce((sum, { file }) => sum + (file.size ?? NaN), 0);
 
 /** A reader tells bounds in its file's own type, which may be narrower than the table's. */
@@ -198,6 +206,11 @@ export class ManyFiles {
     const stored = hollow ? { names: own, columns: own.map(() => nulls(0)), numRows: 0 } : await types.of(own);
     this.#tellGaps(survey, names);
     return { ...surveyed, names, stored, paths: selectColumns(this.#paths.frame, names.filter(inPath)) };
+  }
+
+  async describe(): Promise<Described> {
+    const { survey, names, stored, paths } = await this.#plan(undefined);
+    return { names, stored, paths, runs: survey.runs, evidence: this.#opener.evidence };
   }
 
   async schema(): Promise<Frame> {

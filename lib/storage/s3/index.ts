@@ -1,11 +1,11 @@
 // S3 as a store.
 import { asBuffer } from '../../column/wtf8';
 import { eachAtOnce } from '../at-once';
-import type { Store } from '../store-types';
+import type { Reading, Store } from '../store-types';
 import { type Place, placeIn, placeOf } from './address';
 import { failedAs, failure } from './failure';
 import { findEntry, listKeys, prefixOf, walker } from './list';
-import { openObject, readRange } from './read';
+import { openObject, type Range, readRange } from './read';
 import { ask } from './retry';
 import { writeObject } from './write';
 
@@ -13,6 +13,15 @@ function objectAt(path: string): Place {
   const place = placeOf(path);
   if (prefixOf(place) === place.key) throw failure(`cannot read ${path}: it is a folder`, { code: 'EISDIR' });
   return place;
+}
+
+async function bytesAt(path: string, from: number, to: number, reading: Reading = {}): Promise<Range['bytes']> {
+  try {
+    return from < to ? (await readRange(objectAt(path), from, to, reading)).bytes : new Uint8Array();
+  } catch (error) {
+    if (!failedAs(error, 'InvalidRange')) throw error;
+    return new Uint8Array();
+  }
 }
 
 async function removeObject(place: Place): Promise<void> {
@@ -37,7 +46,8 @@ export const s3: Store = {
   },
   walker,
   open: async (path, reading = {}) => openObject(objectAt(path), reading),
-  readSmall: async (path, _, reading = {}) => asBuffer((await readRange(objectAt(path), 0, Infinity, reading)).bytes),
+  readSmall: async (path, _, reading) => asBuffer(await bytesAt(path, 0, Infinity, reading)),
+  readRange: bytesAt,
   write: async (path, send, options = {}) => writeObject(placeOf(path), send, options),
   remove,
   makeFolder: () => Promise.resolve(),
