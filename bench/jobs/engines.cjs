@@ -38,8 +38,10 @@ const ARGUMENTS = {
 const programOf = (one, engine) => one[engine === 'baseline' ? 'hashframe' : engine];
 
 function runOnce(one, engine, out, settings) {
-  const args = ARGUMENTS[engine](programOf(one, engine)(out), settings);
+  const args = ARGUMENTS[engine](programOf(one, engine)(out, settings), settings);
   const env = { ...process.env, HASHFRAME_THREADS: settings.threads, POLARS_MAX_THREADS: settings.threads };
+  // Parsing a machine's extra certificates would add the same wait to every engine's start.
+  delete env.NODE_EXTRA_CA_CERTS;
   const start = performance.now();
   const { status, signal, stderr } = spawnSync(
     process.execPath,
