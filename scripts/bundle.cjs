@@ -23,7 +23,8 @@ const quoted = JSON.stringify;
 function bundleOf(name) {
   const folders = name.split('/').slice(0, -1);
   if (folders.length === 0 || CORE.includes(folders[0])) return 'core';
-  return folders[0] === 'formats' && folders.length > 1 ? folders[1] : folders[0];
+  const apart = folders[0] === 'formats' || folders[1] === 's3';
+  return apart && folders.length > 1 ? folders[1] : folders[0];
 }
 
 const reach = (bundles, name) => `require(${quoted(`${bundles}/${bundleOf(name)}.js`)})[${quoted(name)}]()`;
