@@ -11,7 +11,9 @@ done
 home=$(mktemp -d "${TMPDIR:-/tmp}/hashframe-s3-XXXXXX")
 children=()
 finish() {
-  { kill -KILL "${children[@]}" && wait; } 2>/dev/null || true
+  exec 2>/dev/null # Bash would tell of each child that it lost.
+  kill -KILL "${children[@]}" || true
+  wait
   rm -rf "$home"
 }
 trap finish EXIT

@@ -2,6 +2,7 @@ const { spawn } = require('node:child_process');
 const { randomBytes } = require('node:crypto');
 const { once } = require('node:events');
 const fs = require('node:fs');
+const { PassThrough } = require('node:stream');
 const zlib = require('node:zlib');
 const { InputError, readTable, Table, writeTable } = require('hashframe');
 const { writeBytes } = require('../../dist/storage/output');
@@ -59,7 +60,20 @@ describeS3('S3', () => {
     });
 
     test('a key is taken as it stands', async () => {
-      const names = ['a b', 'a+b', '100%', '%41', 'é日本😀', "(it's)!*", 'a?b#c', 'x&y=<z>', 'a\\b', 'tab\t', 'a//b', '~'];
+      const names = [
+        'a b',
+        'a+b',
+        '100%',
+        '%41',
+        'é日本😀',
+        "(it's)!*",
+        'a?b#c',
+        'x&y=<z>',
+        'a\\b',
+        'tab\t',
+        'a//b',
+        '~',
+      ];
       for (const name of names) await writeTable(Table.fromRecords([{ name }]), `${s3.url}/k/${name}.csv`);
       expect((await s3.keys()).sort()).toEqual(names.map((name) => `k/${name}.csv`).sort());
       for (const name of names) expect(await column(`${s3.url}/k/${name}.csv`, 'name')).toEqual([name]);
@@ -89,7 +103,14 @@ describeS3('S3', () => {
       await expect(readTable(`${s3.url}/t/*.json`)).rejects.toThrow('no file matches');
 
       proxy.log.length = 0;
-      const { stdout } = await run(['filter', `${s3.url}/t/`, '--key', 'y', '--in', folder.write('y.csv', 'y\n2\n')]);
+      const { stdout } = await run([
+        'filter',
+        `${s3.url}/t/`,
+        '--key',
+        'y',
+        '--match',
+        folder.write('y.csv', 'y\n2\n'),
+      ]);
       expect(stdout).toBe('key,y,m\ny=2/m=a/p.csv,2,a\ny=2/m=a/q.csv,2,a\n');
       expect(proxy.log.filter(({ url }) => url.includes('y%3D1'))).toEqual([]);
     });
@@ -105,8 +126,8 @@ describeS3('S3', () => {
     });
 
     test('the files of an archive share their requests', async () => {
-      const files = Array.from({ length: 50 }, (_, i) => ({ name: `${100 + i}.csv`, bytes: Buffer.from(longCsv(100)) }));
-      await s3.put('a.zip', storedZip(files));
+      const files = Array.from({ length: 50 }, (_, i) => [`${100 + i}.csv`, Buffer.from(longCsv(100))]);
+      await s3.put('a.zip', Buffer.from(storedZip(new Map(files))));
       expect((await readTable(`${s3.url}/a.zip`)).numRows).toBe(5000);
       expect(proxy.log.length).toBeLessThan(12);
     });
@@ -130,7 +151,8 @@ describeS3('S3', () => {
 
     test('no part of a split appears before all are whole', async () => {
       const input = folder.write('in.csv', longCsv(50));
-      const split = (target, parts = '3') => run(['partition', input, '--key', 'id', '--parts', parts, '--out-dir', target]);
+      const split = (target, parts = '3') =>
+        run(['partition', input, '--key', 'id', '--parts', parts, '--out-dir', target]);
       proxy.rule = (request) => isPart(request) && request.url.includes('00002') && faults.answer(403, 'AccessDenied');
       expect((await split(`${s3.url}/out`)).status).toBe(1);
       expect([await s3.keys(), await s3.uploads()]).toEqual([[], []]);
@@ -275,13 +297,15 @@ describeS3('S3', () => {
     });
 
     test('a wrong bucket is found before the rows are', async () => {
-      const never = new (require('node:stream').PassThrough)();
+      const never = new PassThrough();
       await expect(writeBytes(never, 's3://no-such-bucket/out', {})).rejects.toThrow('there is no bucket');
     });
 
     const race = async (ifVersion, size, options) => {
       const bodies = [1, 2, 3].map(() => randomBytes(size));
-      const outcomes = await Promise.allSettled(bodies.map((body) => write({ ifVersion, room: 1, ...options }, [body])));
+      const outcomes = await Promise.allSettled(
+        bodies.map((body) => write({ ifVersion, room: 1, ...options }, [body])),
+      );
       const codes = outcomes.map(({ reason }) => reason?.code ?? 'won');
       expect(codes.toSorted()).toEqual(['ECONFLICT', 'ECONFLICT', 'won']);
       expect(await holds('out', bodies[codes.indexOf('won')])).toBe(true);
@@ -360,6 +384,11 @@ describeS3('S3', () => {
         'x-amz-security-token': 'the-token',
         authorization: expect.stringContaining('x-amz-security-token'),
       });
+    });
+
+    test('a provider that fails is named', async () => {
+      s3.connect(proxy.endpoint, { credentials: () => Promise.reject(new Error('no profile')) });
+      await expect(read()).rejects.toThrow('t.csv: the provider of credentials failed: no profile');
     });
 
     test('a provider is asked again only when its keys expire, or are refused as expired', async () => {

@@ -41,7 +41,9 @@ function useS3() {
   };
   const at = (key) => `/${key.split('/').map(encodeURIComponent).join('/')}`;
   const keysIn = async (query) =>
-    Array.from(String(await request('GET', query)).matchAll(/<Key>(.*?)<\/Key>/g), ([, key]) => key);
+    Array.from(String(await request('GET', query)).matchAll(/<Key>(.*?)<\/Key>/g), ([, key]) =>
+      key.replaceAll('&apos;', "'"),
+    );
   const s3 = {
     put: (key, bytes) => request('PUT', at(key), bytes),
     /** Nothing if there is no such object. */

@@ -1,10 +1,18 @@
 // From s3://bucket/key to the place that a request goes.
+import type { S3Credentials } from '../../runtime/s3-settings';
 
 export interface Place {
   /** As the user gave it. */
   readonly path: string;
   readonly bucket: string;
   readonly key: string;
+}
+
+export interface Connection {
+  /** Without any, only what is public can be read. */
+  readonly credentials: S3Credentials | undefined;
+  readonly region: string;
+  readonly endpoint: string | undefined;
 }
 
 export interface Address {

@@ -7,13 +7,8 @@ import {
   s3Region,
 } from '../../runtime/s3-settings';
 import { s3Settings } from '../../runtime/settings';
-
-export interface Connection {
-  /** Without any, only what is public can be read. */
-  readonly credentials: S3Credentials | undefined;
-  readonly region: string;
-  readonly endpoint: string | undefined;
-}
+import type { Connection } from './address';
+import { failure } from './failure';
 
 type Provider = Extract<S3Configuration['credentials'], () => unknown>;
 
@@ -34,7 +29,15 @@ function fromProvider(provider: Provider): Promise<S3Credentials> {
   const known = provided.get(provider);
   if (known && Date.now() < known.until) return known.keys;
   const ask = async (): Promise<S3Credentials> => {
-    const keys = s3Credentials(await provider(), 'what the provider of credentials gives');
+    const given = await Promise.resolve()
+      .then(provider)
+      .catch((cause: unknown) => {
+        throw failure(`the provider of credentials failed: ${(cause as Error | undefined)?.message}`, {
+          code: 'EACCES',
+          cause,
+        });
+      });
+    const keys = s3Credentials(given, 'what the provider of credentials gives');
     const end = keys.expiration ? new Date(keys.expiration).getTime() : Infinity;
     fresh.until = Math.min(end, Math.max(end - EARLY_MILLIS, Date.now() + ASK_AGAIN_MILLIS));
     return keys;

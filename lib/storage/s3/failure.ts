@@ -1,6 +1,6 @@
 // What went wrong with a request, in words that name the remedy and never a secret.
 import type { IncomingMessage } from 'node:http';
-import type { Connection } from './connection';
+import type { Connection } from './address';
 import { textOf } from './xml';
 
 /** The codes of a disk's errors are used, so that callers need not know where a file is. */
@@ -14,6 +14,7 @@ export class S3Error extends Error {
   passing = false;
   /** The bucket's, where that is not the one that was asked. */
   region: string | undefined;
+  path: string | undefined;
 }
 
 export const failure = (message: string, facts: Partial<S3Error> = {}): S3Error =>

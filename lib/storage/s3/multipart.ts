@@ -1,8 +1,7 @@
 // An upload in parts, which S3 keeps and charges for until it is completed or aborted.
 import { join } from 'node:path';
 import { atTheEnd, forget } from '../temporary';
-import type { Place } from './address';
-import type { Connection } from './connection';
+import type { Connection, Place } from './address';
 import { failedAs, failure } from './failure';
 import { textPayload } from './part';
 import { ask, retrying } from './retry';

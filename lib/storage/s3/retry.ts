@@ -1,8 +1,8 @@
 // Asks again, ever more slowly, while the trouble is of a kind that passes.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Connection, connectionTo, dropCredentials, learnRegion } from './connection';
-import type { Place } from './address';
-import { EXPIRED, failedAs, S3Error } from './failure';
+import type { Connection, Place } from './address';
+import { connectionTo, dropCredentials, learnRegion } from './connection';
+import { EXPIRED, failedAs, failure, S3Error } from './failure';
 import { type Answer, type Request, send } from './send';
 
 export const backoff = { firstMillis: 100, longestMillis: 5000, tries: 9, totalMillis: 45_000 };
@@ -26,8 +26,9 @@ export async function retrying<T>(trying: Trying, attempt: (connection: Connecti
   let [failures, since, achieved, corrections] = [0, Date.now(), progress?.(), 0];
   for (;;) {
     signal?.throwIfAborted();
-    const connection = await connectionTo(place.bucket);
+    let connection: Connection | undefined;
     try {
+      connection = await connectionTo(place.bucket);
       const result = await attempt(connection);
       reached.add(connection.endpoint);
       return result;
@@ -38,12 +39,13 @@ export async function retrying<T>(trying: Trying, attempt: (connection: Connecti
         : failedAs(error, ...EXPIRED) && dropCredentials();
       if (corrected && corrections++ < 2) continue;
       if (progress?.() !== achieved) [failures, achieved] = [0, progress?.()];
-      const most = failedAs(error, ...UNREACHED) && !reached.has(connection.endpoint) ? UNREACHED_TRIES : tries;
+      const most = failedAs(error, ...UNREACHED) && !reached.has(connection?.endpoint) ? UNREACHED_TRIES : tries;
       if (++failures === 1) since = Date.now();
       if (!error.passing || failures >= Math.min(most, tries) || Date.now() - since > backoff.totalMillis) {
         const tried = error.passing && failures > 1 ? `; gave up after ${failures} tries` : '';
-        throw Object.assign(error, {
-          message: `cannot ${verb} ${place.path}: ${error.message}${tried}`,
+        // A copy, as one provider's failure reaches every request that waited for it.
+        throw failure(`cannot ${verb} ${place.path}: ${error.message}${tried}`, {
+          ...(error as object),
           path: place.path,
         });
       }

@@ -1,8 +1,7 @@
 // One signed request over Node's own HTTP, and its answer.
 import { once, setMaxListeners } from 'node:events';
 import type { Agent, ClientRequest, IncomingHttpHeaders, IncomingMessage } from 'node:http';
-import { addressOf, escaped, type Place } from './address';
-import type { Connection } from './connection';
+import { addressOf, type Connection, escaped, type Place } from './address';
 import { failure, networkFailure, noCredentials, refusal } from './failure';
 
 export interface Payload {
