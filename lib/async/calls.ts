@@ -1,13 +1,14 @@
 // The heavy calls, off the event loop. They give the results of the plain ones.
-import { isArray, readOptions } from '../arguments';
+import { isArray } from '../arguments';
 import { Column, isColumnLike } from '../column/column';
 import { FrameHolder, type TableLike, toFrame } from '../column/frame';
 import type { DigestOptions } from '../ops/digest-rows';
-import type { Keep } from '../ops/duplicates';
+import type { DuplicateOptions } from '../ops/duplicates';
 import type { HashRowsOptions } from '../ops/hash-rows';
 import type { JoinOptions } from '../ops/join-indexers';
 import type { Keys } from '../ops/keys';
 import type { Conditions } from '../ops/match-rows';
+import type { NormalizeOptions } from '../ops/normalize';
 import { Packed, type Request } from './wire';
 
 export interface Abortable {
@@ -40,10 +41,11 @@ export function callWithConditions<T>(
   conditions: unknown,
   options: unknown,
 ): Promise<T> {
-  return offThread(call, options, (rest) => {
-    readOptions(`${call}Async`, rest, {});
-    return [sendable(table), isArray(conditions) ? conditions : sendable(conditions)];
-  });
+  return offThread(call, options, (rest) => [
+    sendable(table),
+    isArray(conditions) ? conditions : sendable(conditions),
+    rest,
+  ]);
 }
 
 export function hashRowsAsync(keys: Keys, options?: HashRowsOptions & Abortable): Promise<BigUint64Array> {
@@ -62,11 +64,15 @@ export function digestRowsAsync(keys: Keys, options?: DigestOptions & Abortable)
   return callOn('digestRows', [keys], options);
 }
 
-export function duplicatedAsync(keys: Keys, options?: { keep?: Keep } & Abortable): Promise<Uint8Array> {
+export function duplicatedAsync(keys: Keys, options?: DuplicateOptions & Abortable): Promise<Uint8Array> {
   return callOn('duplicated', [keys], options);
 }
 
-export function matchRowsAsync(table: TableLike, conditions: Conditions, options?: Abortable): Promise<Int32Array> {
+export function matchRowsAsync(
+  table: TableLike,
+  conditions: Conditions,
+  options?: NormalizeOptions & Abortable,
+): Promise<Int32Array> {
   return callWithConditions('matchRows', table, conditions, options);
 }
 

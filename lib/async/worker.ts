@@ -5,6 +5,7 @@ import { takeRows } from '../column/frame';
 import * as hashframe from '../index';
 import { flatAxis } from '../indexes/flat-axis';
 import { MultiAxis } from '../indexes/multi-axis';
+import type { NormalizeOptions } from '../ops/normalize';
 import { distinctRows } from '../table/dedupe';
 import { diffRows } from '../table/diff';
 import { Table } from '../table/table';
@@ -31,17 +32,19 @@ const CALLS = {
     new Packed({ fields: hashframe.joinIndexers(left, right, options) }),
   merge: (left: Table, right: Table, options: hashframe.MergeOptions) =>
     new Packed({ frame: left.merge(right, options).frame }),
-  filterMatching: (table: Table, conditions: hashframe.Conditions) =>
-    selection(table, hashframe.matchRows(table, conditions)),
+  filterMatching: (table: Table, conditions: hashframe.Conditions, options: NormalizeOptions) =>
+    selection(table, hashframe.matchRows(table, conditions, options)),
   dropDuplicates: (table: Table, options: unknown) => selection(table, distinctRows(table.frame, options)),
   diff(current: Table, previous: Table, options: unknown) {
-    const { added, removed, changed, unchanged } = diffRows(current.frame, previous.frame, options);
+    const found = diffRows(current.frame, previous.frame, options);
+    const taken = ({ frame }: Table, positions: Int32Array): Packed =>
+      new Packed({ frame: takeRows(frame, positions) });
     return new Packed({
       fields: {
-        added: selection(current, added),
-        removed: selection(previous, removed),
-        changed: selection(current, changed),
-        unchanged,
+        found: new Packed({ fields: { ...found, cells: new Packed({ fields: { ...found.cells } }) } }),
+        added: taken(current, found.added),
+        removed: taken(previous, found.removed),
+        changed: taken(current, found.changed),
       },
     });
   },

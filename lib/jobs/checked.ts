@@ -1,9 +1,11 @@
 // The jobs, for options that are still unchecked.
 import { readOptions } from '../arguments';
 import { DEDUPE_OPTIONS } from '../table/dedupe';
-import { DIFF_OPTIONS } from '../table/diff';
+import { warnOfRetyped } from '../table/diff';
+import { withLazy } from '../table/diff-result';
+import type { DiffReport } from '../table/diff-summary';
 import { type DedupeReport, runDedupe } from './dedupe';
-import { type DiffReport, runDiff } from './diff';
+import { DIFF_FILE_OPTIONS, runDiff } from './diff';
 import { JOB_OPTIONS } from './job';
 import { JOIN_FILE_OPTIONS, type JoinReport, runJoin } from './join';
 
@@ -21,5 +23,9 @@ export async function diffFiles(
   target: unknown,
   options: unknown,
 ): Promise<DiffReport> {
-  return runDiff([previous, current], target, readOptions('diffFiles', options, { ...JOB_OPTIONS, ...DIFF_OPTIONS }));
+  const settings = readOptions('diffFiles', options, { ...JOB_OPTIONS, ...DIFF_FILE_OPTIONS });
+  const onRetyped = settings.onNotice ?? warnOfRetyped;
+  const summary = await runDiff([previous, current], target, { ...settings, onRetyped });
+  const { added, changed, removed, unchanged } = summary;
+  return withLazy({ added, changed, removed, unchanged }, { summary: () => summary });
 }

@@ -13,11 +13,11 @@ import { sharedTraits } from '../column/traits';
 import { printedCells } from '../formats/cell-text';
 import type { Side } from './side';
 
-const isJson = (data: Data): boolean => data.nested?.shape === Shape.Json;
+export const isJson = (data: Data): boolean => data.nested?.shape === Shape.Json;
 const isNull = (data: Data): boolean => data.traits.logical?.id === 'null';
 
 /** Holds any values, exactly as they print. */
-const jsonType = (): Data => fromJsonText(fromValues([]));
+export const jsonType = (): Data => fromJsonText(fromValues([]));
 
 /** Whether it takes no look at the values to know that they fit. `to` is one of the common dtypes. */
 function alwaysFits(from: DType, to: DType): boolean {
@@ -73,8 +73,10 @@ export function fitTo(data: Data, type: Data): Data {
   return { ...(plain.dtype === type.dtype ? plain : cast(plain, type.dtype)), traits: type.traits };
 }
 
+export type Typed = Pick<Side, 'column' | 'mayVary' | 'rows'>;
+
 /** For each name, the type that holds the values of both sides, or of the one that has it. */
-export async function commonTypes(a: Side, b: Side, names: readonly string[]): Promise<Frame> {
+export async function commonTypes(a: Typed, b: Typed, names: readonly string[]): Promise<Frame> {
   const types = new Map<string, Data>();
   /** Where the values decide: the dtypes that have held all so far. A nested type stands as `any`. */
   const open = new Map<string, DType[]>();

@@ -2,9 +2,9 @@
 import type { ReadSource, WriteTarget } from '../formats/options';
 import type { DedupeOptions } from '../table/dedupe';
 import type { DiffOptions } from '../table/diff';
+import type { DiffReport } from '../table/diff-summary';
 import type { MergeOptions } from '../table/merge';
 import type { DedupeReport } from './dedupe';
-import type { DiffReport } from './diff';
 import type { FileJobOptions } from './job';
 import type { JoinReport } from './join';
 
@@ -14,7 +14,12 @@ export interface JoinFilesOptions extends FileJobOptions, Omit<MergeOptions, 'ho
 
 export interface DedupeFileOptions extends FileJobOptions, DedupeOptions {}
 
-export interface DiffFilesOptions extends FileJobOptions, DiffOptions {}
+export interface DiffFilesOptions extends FileJobOptions, DiffOptions {
+  /** Writes a row for each changed cell, in place of the rows: the key, `column`, `old` and `new`. */
+  cells?: boolean;
+  /** Writes only the summary, as JSON. */
+  summary?: boolean;
+}
 
 const jobs = (): typeof import('./checked') => require('./checked') as typeof import('./checked');
 
@@ -37,12 +42,15 @@ export function dedupeFile(
   return jobs().dedupeFile(source, target, options);
 }
 
-/** Writes the added and changed rows in the new file's order, then the removed ones, with a `_change` column. */
+/**
+ * Writes the added and changed rows in the new file's order, then the removed ones, with a `_change` column. A target
+ * whose name ends in .html gets a report to read.
+ */
 export function diffFiles(
   previous: ReadSource,
   current: ReadSource,
   target: WriteTarget,
-  options: DiffFilesOptions,
+  options?: DiffFilesOptions,
 ): Promise<DiffReport> {
   return jobs().diffFiles(previous, current, target, options);
 }

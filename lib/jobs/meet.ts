@@ -2,11 +2,11 @@
 // compared by the types that they would have had in tables. From then on the verbs' plans hold for both.
 import { Storage } from '../../typings/addon';
 import { Shape } from '../../typings/nested';
-import { type Data, nullable, withTraits } from '../column/data';
+import { cast } from '../column/cast';
+import { type Data, withTraits } from '../column/data';
 import { ANY, type DType, STRING } from '../column/dtype';
-import { decode, missingLike } from '../column/take';
-import { readLike } from '../formats/json/read-like';
 import { show } from '../messages';
+import { commonTypes, isJson as holdsJson } from './common-type';
 import type { Side } from './side';
 import { goesByDigits, textTypes } from './text-types';
 
@@ -14,6 +14,8 @@ import { goesByDigits, textTypes } from './text-types';
 export interface Meeting {
   readonly names: readonly [string, string];
   readonly key: boolean;
+  /** Whether it is only written, and not compared. */
+  readonly carried?: boolean;
 }
 
 /** A column to be read as `model` is. */
@@ -22,6 +24,8 @@ export interface Wish {
   readonly model: Data;
   /** Whether text of which no cell is such a value stays as it is. Otherwise that is an error. */
   readonly optional?: boolean;
+  /** Whether one such cell is enough for that. */
+  readonly carried?: boolean;
 }
 
 const isCsv = ({ input }: Side): boolean => input.format === 'csv' || input.format === 'tsv';
@@ -49,19 +53,19 @@ export async function readAs(side: Side, wishes: readonly Wish[]): Promise<void>
     new Map(flat.filter((wish) => !settled(wish)).map(({ name, model }) => [name, model.dtype])),
   );
   const declared = new Map<string, DType>();
-  for (const { name, model, optional } of wishes) {
+  for (const { name, model, optional, carried } of wishes) {
     const isText = side.column(name)?.dtype === STRING;
     if (model.nested) {
-      side.convertBy(name, (data) => readLike(decode(data), model), true);
+      side.convertBy(name, { how: 'like', model }, true);
       continue;
     }
     const { dtype = model.dtype, unread = 0, present = 0 } = types.get(name) ?? {};
-    if (unread > 0 && (!isText || (optional && unread === present))) continue;
+    if (unread > 0 && (!isText || carried || (optional && unread === present))) continue;
     side.input.declare(side.fileName(name), dtype);
     if (isText) declared.set(name, dtype);
     const { logical } = model.traits;
     if (logical && (dtype === model.dtype || (logical.id === 'timestamp' && dtype.storage === Storage.Datetime)))
-      side.convertBy(name, (data) => (data.dtype === dtype ? withTraits(data, { logical }) : data));
+      side.convertBy(name, { how: 'logical', model: withTraits(cast(model, dtype), { logical }) });
   }
   await side.refresh();
   for (const [name, dtype] of declared)
@@ -103,7 +107,7 @@ export async function meet(sides: readonly [Side, Side], meetings: readonly Meet
     if (empty.length > 0) {
       // Of two columns without values, text has the least claim to its type.
       const i = empty.find((at) => both[at].dtype === STRING) ?? empty[0];
-      sides[i].convertBy(names[i], (data) => missingLike(nullable(both[1 - i]), data.length));
+      sides[i].convertBy(names[i], { how: 'missing', model: both[1 - i] });
       changed.add(sides[i]);
       return false;
     }
@@ -120,8 +124,22 @@ export async function meet(sides: readonly [Side, Side], meetings: readonly Meet
     open.flatMap((meeting): Wish[] => {
       const [own, model] = i === 0 ? columns(meeting) : columns(meeting).reverse();
       if (!yields(side, own, sides[1 - i], model)) return [];
-      return [{ name: meeting.names[i], model, optional: !meeting.key && !isCsv(side) }];
+      const { names, key, carried = false } = meeting;
+      return [{ name: names[i], model, carried, optional: carried || (!key && !isCsv(side)) }];
     }),
   );
   for (const [i, side] of sides.entries()) await readAs(side, wishes[i]);
+}
+
+/** After `meet`: where two files' inferred dtypes have none in common, one inference over both would have left text. */
+export async function shareInference(a: Side, b: Side, names: readonly string[]): Promise<void> {
+  if (!infers(a) || !infers(b)) return;
+  const odd = names.filter((name) => a.column(name)?.dtype !== b.column(name)?.dtype);
+  const { columns } = await commonTypes(a, b, odd);
+  const texts = odd.filter((_, i) => holdsJson(columns[i]));
+  if (texts.length === 0) return;
+  for (const side of [a, b]) {
+    for (const name of texts) side.input.declare(side.fileName(name), STRING);
+    await side.refresh();
+  }
 }

@@ -1,8 +1,11 @@
-export interface DiffSummary {
+export interface DiffCounts {
   added: number;
   removed: number;
   changed: number;
   unchanged: number;
+}
+
+export interface DiffSummary extends DiffCounts {
   /** For each compared column, how many of its cells changed. */
   columns: Record<string, number>;
   /** The columns that only the new side has, and those that only the previous one has. */
@@ -10,6 +13,12 @@ export interface DiffSummary {
   removedColumns: string[];
   /** The compared columns whose two kinds can never be equal. */
   retypedColumns: string[];
+}
+
+/** What `diffFiles` gives. */
+export interface DiffReport extends DiffCounts {
+  /** Not enumerable. */
+  readonly summary: DiffSummary;
 }
 
 /** For two parts of one diff. */

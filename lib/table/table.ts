@@ -1,17 +1,16 @@
 import { inspect } from 'node:util';
-import { boolean, entriesOf, isArray, names as nameList, readOptions, string, wrongType } from '../arguments';
+import { boolean, isArray, names as nameList, readOptions, string, wrongType } from '../arguments';
 import { type Abortable, callOn, callWithConditions } from '../async/calls';
-import { Column, type ColumnLike, toData } from '../column/column';
+import { Column, type ColumnLike } from '../column/column';
 import type { Data } from '../column/data';
 import {
   columnsOf,
   dropColumns,
   type Frame,
   FrameHolder,
-  locateColumns,
-  makeFrame,
   selectColumns,
   setColumn,
+  sliceRows,
   type TableLike,
   takeFlagged,
   takeRows,
@@ -26,26 +25,31 @@ import { Index, type IndexLike, wrap } from '../indexes/index';
 import { RangeAxis } from '../indexes/range-axis';
 import type { ReindexOptions } from '../indexes/reindex';
 import { all } from '../indexes/selectors';
-import { inColumn } from '../messages';
 import { orderOf, SORT_OPTIONS, type SortOptions, sortOrder } from '../ops/argsort';
-
+import type { How } from '../ops/join-rows';
 import { pickKeys } from '../ops/keys';
 import { type Conditions, flagConditions } from '../ops/match-rows';
+import { type NormalizeOptions, readSteps } from '../ops/normalize';
 import { addon } from '../runtime/addon';
 import { refuseOptions } from '../runtime/no-options';
 import { timeZone } from '../time/zone';
 import { concatFrames } from './concat';
 import { concatAxes } from './concat-axes';
-import { type DedupeOptions, distinctRows } from './dedupe';
-import { type DiffOptions, diffRows } from './diff';
+import { countBy, type CountOptions } from './count';
+import { distinctRows } from './dedupe';
+import { diffRows, type DiffRows } from './diff';
+import { cellsOf, type DiffKind, summarize, warnOfTypes, withLazy } from './diff-result';
+import type { DiffSummary } from './diff-summary';
 import { maskedRows } from './filter';
 import { axisOfColumns, joinOnLabels, type TableJoinOptions, withLabelColumns } from './labels';
-import { merge, type MergeOptions } from './merge';
+import { merge } from './merge';
 import { mergeAsof, type MergeAsofOptions } from './merge-asof';
 import { previewTable } from './preview';
-import { fromRecords, type Row, toRecords } from './records';
-
-type Names = string | readonly string[];
+import { fromRecords, toRecords } from './records';
+import { renameColumns } from './rename';
+import type * as Typed from './row-types';
+import type { Name, Names, RowOf, Untyped } from './row-types';
+import { boundOf, columnFor, eachRow, jsonRecords, passingRows } from './rows';
 
 /** Some of a table's rows, and where they were. */
 interface Selection {
@@ -53,14 +57,19 @@ interface Selection {
   positions: Int32Array;
 }
 
-export interface Diff {
+export interface Diff<Row = Untyped, Previous = Row, Key extends string = string> {
   /** Rows of the new table whose key the previous one lacks. */
-  added: Table;
+  added: Table<Row>;
   /** Rows of the previous table whose key is gone. */
-  removed: Table;
+  removed: Table<Previous>;
   /** Rows of the new table whose values differ. */
-  changed: Table;
+  changed: Table<Row>;
   unchanged: number;
+  /** The previous rows, beside `changed`. This and the next two are made when first asked for, and not enumerable. */
+  readonly before: Table<Previous>;
+  /** The key, then `column`, `old` and `new`: a row for each changed cell, by row and then by column. */
+  readonly cells: Table<Typed.ChangedCell<Row, Key>>;
+  readonly summary: DiffSummary;
 }
 
 /** Holds only the labels, so that the table they came from can be collected. */
@@ -70,8 +79,11 @@ function following(labels: Axis | (() => Axis), positions: () => Int32Array): ()
   return () => axis.take(positions());
 }
 
-/** Named columns of one length. Every method returns a new table, which shares the columns that it leaves as they are. */
-export class Table extends FrameHolder {
+/**
+ * Named columns of one length. Every method returns a new table, which shares the columns that it leaves as they are.
+ * With a `Row` type, a literal name that is none of its columns fails to compile.
+ */
+export class Table<Row = Untyped> extends FrameHolder {
   static {
     refuseOptions(this);
   }
@@ -104,7 +116,7 @@ export class Table extends FrameHolder {
     return table instanceof Table ? table : new Table(toFrame(table));
   }
 
-  static fromRecords(records: readonly object[]): Table {
+  static fromRecords<Row extends object = Untyped>(records: readonly Typed.RecordOf<Row>[]): Table<NoInfer<Row>> {
     return new Table(fromRecords(records));
   }
 
@@ -147,18 +159,28 @@ export class Table extends FrameHolder {
     return frame.numRows === this.numRows ? new Table(frame, this.#labels, this.isLabelled) : new Table(frame);
   }
 
-  #rows(positions: Int32Array, columns?: Names): Table {
+  #rows(positions: Int32Array, columns?: unknown): Table {
     const frame = columns === undefined ? this.frame : selectColumns(this.frame, nameList(columns, 'columns'));
     return this.#selected({ frame: takeRows(frame, positions), positions });
   }
 
-  column(name: string): Column {
+  column<N extends string>(name: Name<Row, N>): Column {
     return new Column(columnsOf(this.frame, [string(name, 'a column name')])[0]);
   }
 
   /** One plain object for each row, with null for missing. */
-  toRecords(): Row[] {
-    return toRecords(this.frame);
+  toRecords(): RowOf<Row>[] {
+    return toRecords(this.frame) as RowOf<Row>[];
+  }
+
+  /** The same objects, made a few at a time. */
+  [Symbol.iterator](): IterableIterator<RowOf<Row>> {
+    return eachRow(this.frame) as IterableIterator<RowOf<Row>>;
+  }
+
+  /** The rows for JSON.stringify. Bytes are base64, and a bigint is a number where that is exact, or else text. */
+  toJSON(): Record<string, unknown>[] {
+    return jsonRecords(this.frame);
   }
 
   /** A flechette table on the same buffers. */
@@ -166,50 +188,56 @@ export class Table extends FrameHolder {
     return toArrow(this.frame);
   }
 
-  select(names: Names): Table {
+  select<N extends string>(names: Names<Row, N>): Table<Typed.Selected<Row, N>> {
     return this.withFrame(selectColumns(this.frame, nameList(names, 'names')));
   }
 
-  drop(names: Names): Table {
+  drop<N extends string>(names: Names<Row, N>): Table<Typed.Dropped<Row, N>> {
     return this.withFrame(dropColumns(this.frame, nameList(names, 'names')));
   }
 
   /** Takes old names to new ones. */
-  rename(mapping: Readonly<Record<string, string>> | ReadonlyMap<string, string>): Table {
-    const renames = new Map(entriesOf(mapping, 'the renames'));
-    const { names, columns, numRows } = this.frame;
-    locateColumns(names, [...renames.keys()]);
-    return this.withFrame(
-      makeFrame(
-        names.map((name) => (renames.has(name) ? string(renames.get(name), 'a new name') : name)),
-        columns,
-        numRows,
-      ),
-    );
+  rename<const M extends Typed.Mapping>(mapping: M & Typed.Renames<Row, M>): Table<Typed.Renamed<Row, M>> {
+    return this.withFrame(renameColumns(this.frame, mapping));
   }
 
-  /** Adds a column at the end, or replaces the one of that name. */
-  withColumn(name: string, values: ColumnLike): Table {
-    return this.withFrame(
-      setColumn(
-        this.frame,
-        string(name, 'a column name'),
-        inColumn(name, () => toData(values)),
-      ),
-    );
+  /** Adds a column at the end, or replaces the one of that name: from a function of a row, values, or one value for all. */
+  withColumn<N extends string, Cell>(
+    name: N,
+    make: Typed.RowFunction<Row, Cell>,
+  ): Table<Typed.WithColumn<Row, N, Cell>>;
+  withColumn<N extends string, V extends ColumnLike | Typed.OneValue>(
+    name: N,
+    values: V,
+  ): Table<Typed.WithColumn<Row, N, Typed.CellOf<V>>>;
+  withColumn(name: string, values: unknown): Table {
+    return this.withFrame(setColumn(this.frame, string(name, 'a column name'), columnFor(this.frame, name, values)));
   }
 
-  take(positions: Positions, options?: TakeOptions): Table {
+  /** The first rows, 10 by default. A negative count leaves out that many last ones. */
+  head(count?: number): Table<Row> {
+    return this.slice(0, boundOf(count ?? 10, 'count', this.numRows));
+  }
+
+  /** As Array#slice, but the rows are not copied. */
+  slice(from?: number, to?: number): Table<Row> {
+    const start = boundOf(from ?? 0, 'from', this.numRows);
+    const end = Math.max(start, boundOf(to ?? Infinity, 'to', this.numRows));
+    const labels = following(this.#labels, () => addon.countUp(start, end - start));
+    return new Table(sliceRows(this.frame, start, end), labels, this.isLabelled);
+  }
+
+  take(positions: Positions, options?: TakeOptions): Table<Row> {
     return this.#rows(toPositions(positions, this.numRows, options));
   }
 
-  /** The rows where the mask is true or 1. */
-  filter(mask: ColumnLike): Table {
-    return this.#rows(maskedRows(mask, this.numRows));
+  /** The rows where the mask is true or 1, or for which the function gives something truthy. */
+  filter(mask: ColumnLike | Typed.RowFunction<Row, unknown>): Table<Row> {
+    return this.#rows(typeof mask === 'function' ? passingRows(this.frame, mask) : maskedRows(mask, this.numRows));
   }
 
   /** Stable, with missing last. */
-  sortBy(names: Names, options?: SortOptions): Table {
+  sortBy<N extends string>(names: Names<Row, N>, options?: SortOptions): Table<Row> {
     return this.#rows(
       sortOrder(
         pickKeys(this.frame, nameList(names, 'names')),
@@ -219,18 +247,39 @@ export class Table extends FrameHolder {
   }
 
   /** The rows that meet at least one condition. */
-  filterMatching(conditions: Conditions): Table {
-    const flags = flagConditions(this.frame, conditions);
+  filterMatching(conditions: Conditions, options?: NormalizeOptions): Table<Row> {
+    const flags = flagConditions(this.frame, conditions, readSteps('filterMatching', options));
     const labels = following(this.#labels, () => addon.flaggedRows(flags, true));
     return new Table(takeFlagged(this.frame, flags), labels, this.isLabelled);
   }
 
-  dropDuplicates(options?: DedupeOptions): Table {
+  dropDuplicates<Key extends string, Order extends string>(
+    options?: Typed.DedupeOptionsOf<Row, Key, Order>,
+  ): Table<Row> {
     return this.#rows(distinctRows(this.frame, options));
   }
 
+  /** The distinct keys and their `count`, most first, ties by first appearance. Missing is a key like any other. */
+  countBy<N extends string, As extends string = 'count'>(
+    keys: Names<Row, N>,
+    options?: CountOptions & { as?: As },
+  ): Table<Typed.Counted<Row, N, As>> {
+    return new Table(countBy(this.frame, keys, options));
+  }
+
   /** Joins on key columns. */
-  merge(right: TableLike, options?: MergeOptions): Table {
+  merge<
+    Right = Untyped,
+    On extends string = never,
+    LeftOn extends string = never,
+    RightOn extends string = never,
+    Kind extends How = 'inner',
+    const Suffixes extends Typed.SuffixPair = ['_x', '_y'],
+    Indicator extends boolean | string = false,
+  >(
+    right: Table<Right> | TableLike,
+    options?: Typed.MergeOptionsOf<Row, Right, On, LeftOn, RightOn, Kind, Suffixes, Indicator>,
+  ): Table<Typed.Merged<Row, Right, On, LeftOn, RightOn, Kind, Suffixes, Indicator>> {
     return new Table(merge(this.frame, toFrame(right), options));
   }
 
@@ -240,10 +289,28 @@ export class Table extends FrameHolder {
   }
 
   /** What changed since `previous`, row by row. */
-  diff(previous: TableLike, options: DiffOptions): Diff {
+  diff<Previous = Untyped, Key extends string = never, Chosen extends string = never, Ignored extends string = never>(
+    previous: Table<Previous> | TableLike,
+    options?: Typed.DiffOptionsOf<Row, Previous, Key, Chosen, Ignored>,
+  ): Diff<Row, Previous, Key> {
     const before = Table.from(previous);
-    const { added, removed, changed, unchanged } = diffRows(this.frame, before.frame, options);
-    return { added: this.#rows(added), removed: before.#rows(removed), changed: this.#rows(changed), unchanged };
+    return this.#diffFrom(before, diffRows(this.frame, before.frame, options));
+  }
+
+  /** `taken` has the rows, if another thread has gathered them. */
+  #diffFrom(previous: Table, found: DiffRows, taken?: Record<DiffKind, Frame>): Diff {
+    const rows = (table: Table, kind: DiffKind): Table =>
+      taken ? table.#selected({ frame: taken[kind], positions: found[kind] }) : table.#rows(found[kind]);
+    warnOfTypes(found);
+    const { unchanged } = found;
+    return withLazy(
+      { added: rows(this, 'added'), removed: rows(previous, 'removed'), changed: rows(this, 'changed'), unchanged },
+      {
+        before: () => previous.#rows(found.before),
+        cells: () => new Table(cellsOf(found, this.frame, previous.frame)),
+        summary: () => summarize(found),
+      },
+    );
   }
 
   #selected({ frame, positions }: Selection): Table {
@@ -255,40 +322,58 @@ export class Table extends FrameHolder {
   }
 
   /** This and the other async methods run on a worker thread, and give what the plain ones give. */
-  async mergeAsync(right: TableLike, options?: MergeOptions & Abortable): Promise<Table> {
+  async mergeAsync<
+    Right = Untyped,
+    On extends string = never,
+    LeftOn extends string = never,
+    RightOn extends string = never,
+    Kind extends How = 'inner',
+    const Suffixes extends Typed.SuffixPair = ['_x', '_y'],
+    Indicator extends boolean | string = false,
+  >(
+    right: Table<Right> | TableLike,
+    options?: Typed.MergeOptionsOf<Row, Right, On, LeftOn, RightOn, Kind, Suffixes, Indicator> & Abortable,
+  ): Promise<Table<Typed.Merged<Row, Right, On, LeftOn, RightOn, Kind, Suffixes, Indicator>>> {
     return new Table(await callOn<Frame>('merge', [this, Table.from(right)], options));
   }
 
-  async filterMatchingAsync(conditions: Conditions, options?: Abortable): Promise<Table> {
+  async filterMatchingAsync(conditions: Conditions, options?: NormalizeOptions & Abortable): Promise<Table<Row>> {
     return this.#selected(await callWithConditions('filterMatching', this, conditions, options));
   }
 
-  async dropDuplicatesAsync(options?: DedupeOptions & Abortable): Promise<Table> {
+  async dropDuplicatesAsync<Key extends string, Order extends string>(
+    options?: Typed.DedupeOptionsOf<Row, Key, Order> & Abortable,
+  ): Promise<Table<Row>> {
     return this.#selected(await callOn('dropDuplicates', [this], options));
   }
 
-  async diffAsync(previous: TableLike, options: DiffOptions & Abortable): Promise<Diff> {
+  async diffAsync<
+    Previous = Untyped,
+    Key extends string = never,
+    Chosen extends string = never,
+    Ignored extends string = never,
+  >(
+    previous: Table<Previous> | TableLike,
+    options?: Typed.DiffOptionsOf<Row, Previous, Key, Chosen, Ignored> & Abortable,
+  ): Promise<Diff<Row, Previous, Key>> {
     const before = Table.from(previous);
-    const { added, removed, changed, unchanged } = await callOn<
-      Record<'added' | 'removed' | 'changed', Selection> & { unchanged: number }
-    >('diff', [this, before], options);
-    return {
-      added: this.#selected(added),
-      removed: before.#selected(removed),
-      changed: this.#selected(changed),
-      unchanged,
-    };
+    const { found, ...taken } = await callOn<Record<DiffKind, Frame> & { found: DiffRows }>(
+      'diff',
+      [this, before],
+      options,
+    );
+    return this.#diffFrom(before, found, taken);
   }
 
   /** Moves columns into the index, in place of the present one. Several make a MultiIndex. */
-  setIndex(names: Names, options?: { drop?: boolean; timeZone?: string }): Table {
+  setIndex<N extends string>(names: Names<Row, N>, options?: { drop?: boolean; timeZone?: string }): Table {
     const { drop = true, timeZone: zone } = readOptions('setIndex', options, { drop: boolean, timeZone });
     const picked = nameList(names, 'names');
     return new Table(drop ? dropColumns(this.frame, picked) : this.frame, axisOfColumns(this.frame, picked, zone));
   }
 
   /** Gives the table this index, which has a label for each row. */
-  withIndex(index: IndexLike): Table {
+  withIndex(index: IndexLike): Table<Row> {
     const { axis } = Index.from(index);
     if (axis.length !== this.numRows)
       throw new RangeError(`the index has ${axis.length} labels, but the table has ${this.numRows} rows`);
@@ -302,7 +387,7 @@ export class Table extends FrameHolder {
     );
   }
 
-  sortIndex(options?: SortOptions): Table {
+  sortIndex(options?: SortOptions): Table<Row> {
     return this.#rows(orderOf(this.axis.sortKeys(), readOptions('sortIndex', options, SORT_OPTIONS).descending));
   }
 
@@ -319,23 +404,29 @@ export class Table extends FrameHolder {
   }
 
   /** The rows that a selector picks by label: see `Index#getLocs`. */
-  loc(selector: unknown, columns?: Names): Table {
+  loc<N extends string = keyof Row & string>(
+    selector: unknown,
+    columns?: Names<Row, N>,
+  ): Table<Typed.Selected<Row, N>> {
     return this.#rows(this.index.getLocs(selector), columns);
   }
 
   /** Rows by position. Negative ones count from the end. */
-  iloc(positions: number | Positions | typeof all, columns?: Names): Table {
-    if (positions === all) return columns === undefined ? this : this.select(columns);
+  iloc<N extends string = keyof Row & string>(
+    positions: number | Positions | typeof all,
+    columns?: Names<Row, N>,
+  ): Table<Typed.Selected<Row, N>> {
+    if (positions === all) return columns === undefined ? (this as Table) : this.select(columns);
     return this.#rows(toPositions(typeof positions === 'number' ? [positions] : positions, this.numRows), columns);
   }
 
   /** One value, by label. */
-  at(label: unknown, column: string): unknown {
+  at<N extends string>(label: unknown, column: Name<Row, N>): unknown {
     return valueAt(this.column(column).data, this.index.getLoc(label));
   }
 
   /** One value, by position. */
-  iat(position: number, column: string): unknown {
+  iat<N extends string>(position: number, column: Name<Row, N>): unknown {
     return valueAt(this.column(column).data, toPosition(position, this.numRows));
   }
 

@@ -122,7 +122,7 @@ test('diff compares by value, and refuses a repeated key', () => {
   expect(now.diff(before, { key: 'id' }).changed.column('id').toArray()).toEqual([3, 1]);
   expect(now.diff(before, { key: 'id', columns: ['v'] }).unchanged).toBe(2);
   expect(() => scores.diff(scores, { key: 'id' })).toThrow(MergeError);
-  expect(() => now.drop('v').diff(before, { key: 'id' })).toThrow(KeyError);
+  expect(() => now.drop('id').diff(before, { key: 'id' })).toThrow(KeyError);
 });
 
 test.each([3, 3000])('%i records keep odd names as mere text', (length) => {

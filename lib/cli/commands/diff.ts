@@ -1,14 +1,37 @@
-import type { Command } from 'commander';
-import { type DiffReport, runDiff } from '../../jobs/diff';
+import { type Command, InvalidArgumentError } from 'commander';
+import { readOptions } from '../../arguments';
+import { DIFF_FILE_OPTIONS, runDiff } from '../../jobs/diff';
 import { count } from '../../messages';
+import type { DiffCounts } from '../../table/diff-summary';
 import { type CommonFlags, invoke, withCommonFlags } from '../common';
+import { choice } from '../flags';
+import { keyFlag, type KeyFlags, normalizeFlag } from '../key-flags';
 import { onQueue, type QueueFlags, withQueueFlags } from '../queue';
-import { list } from '../values';
+import { list, pairList, wholeNumber } from '../values';
 
-interface Flags extends CommonFlags, QueueFlags {
-  key: string[];
+interface Flags extends CommonFlags, QueueFlags, KeyFlags {
   columns?: string[];
+  ignore?: string[];
+  tolerance?: Map<string, string>;
+  duplicates?: string;
+  partial?: boolean;
+  cells?: boolean;
+  summary?: boolean;
   exitCode?: boolean;
+  changedStatus?: number;
+}
+
+function toleranceList(text: string, earlier?: ReadonlyMap<string, string>): Map<string, string> {
+  if (list(text).some((item) => !item.includes('=')))
+    throw new InvalidArgumentError('Write each as NAME=AMOUNT, such as price=0.01,share=1%,seen=5s.');
+  return pairList((amount) => amount)(text, earlier);
+}
+
+/** As plain data, which a queue can take. */
+function optionsOf(flags: Flags): object {
+  const { key, columns, ignore, tolerance, duplicates, partial, normalize, cells, summary } = flags;
+  const amounts = tolerance && Object.fromEntries(tolerance);
+  return { key, columns, ignore, tolerance: amounts, duplicates, partial, normalize, cells, summary };
 }
 
 export function addDiff(program: Command): void {
@@ -17,19 +40,30 @@ export function addDiff(program: Command): void {
     .description('list the rows that were added, changed or removed, with a _change column')
     .argument('<old>')
     .argument('<new>')
-    .requiredOption('--key <a,b>', 'the columns that identify a row', list)
+    .addOption(keyFlag('the columns that identify a row; without them, whole rows are compared'))
     .option('--columns <a,b>', 'compare only these', list)
-    .option('--exit-code', 'exit with 1 if there are differences');
-  withCommonFlags(withQueueFlags(command), ['monday.csv tuesday.csv --key id --exit-code']).action(
-    (previous: string, current: string, flags: Flags) =>
-      invoke([previous, current], flags, async (invocation) => {
-        const { sources, target, settings } = invocation;
-        const options = { key: flags.key, columns: flags.columns };
-        const { added, changed, removed, unchanged } =
-          (await onQueue<DiffReport>('diff', options, flags, invocation)) ??
-          (await runDiff(sources, target, { ...settings, ...options }));
-        if (flags.exitCode && added + changed + removed > 0) process.exitCode = 1;
-        return `${count(added)} added, ${count(changed)} changed, ${count(removed)} removed, ${count(unchanged)} unchanged`;
-      }),
+    .option('--ignore <a,b>', 'do not compare these', list)
+    .option('--tolerance <a=0.01,b=1%,c=5s>', 'a difference up to this is none', toleranceList)
+    .addOption(choice('--duplicates <which>', 'the row of a repeated key that counts', ['error', 'first', 'last']))
+    .option('--partial', 'the new file is an extract, so nothing is removed')
+    .addOption(normalizeFlag())
+    .option('--cells', 'write a row for each changed cell: the key, column, old and new')
+    .option('--summary', 'write only the counts, as JSON')
+    .option('--exit-code', 'exit with 1 if there are differences')
+    .option('--changed-status <n>', 'exit with this status if there are differences', wholeNumber(0, 255));
+  withCommonFlags(withQueueFlags(command), [
+    'monday.csv tuesday.csv --key id --ignore seen --tolerance price=0.01 --cells',
+    'monday.csv tuesday.csv --key id -o report.html',
+  ]).action((previous: string, current: string, flags: Flags) =>
+    invoke([previous, current], flags, async (invocation) => {
+      const { sources, target, settings } = invocation;
+      const options = optionsOf(flags);
+      const checked = { ...settings, ...readOptions('diff', options, DIFF_FILE_OPTIONS) };
+      const { added, changed, removed, unchanged }: DiffCounts =
+        (await onQueue<DiffCounts>('diff', options, flags, invocation)) ?? (await runDiff(sources, target, checked));
+      const status = flags.changedStatus ?? (flags.exitCode ? 1 : 0);
+      if (added + changed + removed > 0) process.exitCode = status;
+      return `${count(added)} added, ${count(changed)} changed, ${count(removed)} removed, ${count(unchanged)} unchanged`;
+    }),
   );
 }
