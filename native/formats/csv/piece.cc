@@ -1,13 +1,19 @@
 #include "formats/csv/piece.h"
 
+#include <numeric>
+
 #include "formats/csv/odd_rows.h"
-#include "formats/csv/tokens.h"
+#include "formats/csv/plain_rows.h"
 
 namespace hashframe {
 namespace {
 
 // A listed bad row costs about as much as this many cells.
 constexpr size_t kBadRowCells = 64;
+
+// A try at plain rows that gets through fewer bytes than this was not worth its list, so some rows pass before the next.
+constexpr size_t kLeastPlainBytes = 512;
+constexpr size_t kRowsBetweenTries = 32;
 
 // Returns for how many rows there is room now.
 HASHFRAME_NOINLINE size_t makeRoom(const Settings& settings, CsvPiece& piece, size_t rows, size_t width, size_t at) {
@@ -56,11 +62,11 @@ class FirstCell {
   uint8_t byte_;
 };
 
-template <class Tokenizer>
+template <class Simd, bool Rare>
 void tokenize(const Settings& settings, Span text, const CsvPlan& plan, bool final, CsvPiece& piece) {
   CsvReport& report = piece.report;
   OddRows odd(text, piece.begin, plan, final, report);
-  Tokenizer tokens(text, piece.begin, plan.dialect, final);
+  CsvTokenizer<Simd, Rare> tokens(text, piece.begin, plan.dialect, final);
   const std::array<bool, 256> openers = oddOpeners(plan.dialect);
   const FirstCell first(text, plan);
   // Kept in locals, as the compiler must assume that storing a cell changes the piece.
@@ -73,12 +79,26 @@ void tokenize(const Settings& settings, Span text, const CsvPlan& plan, bool fin
   size_t at = piece.begin;
   size_t line = 0;
   CsvCell* cells = nullptr;
+  PlainRows<Simd> plain(plan.dialect, width);
+  size_t nextTry = PlainRows<Simd>::suit(plan.dialect) && needed == width && !rejects ? 0 : SIZE_MAX;
   while (at < text.size && !report.full) {
     if (rows == room) {
       report.full = rows == piece.mostRows;
       if (report.full) break;
       room = makeRoom(settings, piece, rows, width, at);
       cells = &piece.cells[rows * width];
+    }
+    if (!Rare && rows >= nextTry) {
+      const size_t from = at;
+      const size_t count = plain.read({text.data, firstBad}, at, cells, room - rows, [&](CsvCell cell) {
+        return first.isOdd(cell) || openers[text.data[cell.begin]];
+      });
+      std::iota(&piece.rowLines[rows], &piece.rowLines[rows] + count, static_cast<int32_t>(line));
+      rows += count;
+      cells += count * width;
+      tokens.seek(at, line += count);
+      if (at - from < kLeastPlainBytes) nextTry = rows + kRowsBetweenTries;
+      continue;
     }
     if (openers[text.data[at]]) {
       const CsvOpening opening = openRow(text, at, plan.dialect, final);
@@ -122,10 +142,10 @@ void scanPiece(const Settings& settings, Span text, const CsvPlan& plan, bool fi
   const Span own{text.data, piece.end};
   if (isRare(plan.dialect)) {
     dispatch(settings.simd,
-             [&](auto simd) { tokenize<CsvTokenizer<decltype(simd), true>>(settings, own, plan, final, piece); });
+             [&](auto simd) { tokenize<decltype(simd), true>(settings, own, plan, final, piece); });
   } else {
     dispatch(settings.simd,
-             [&](auto simd) { tokenize<CsvTokenizer<decltype(simd), false>>(settings, own, plan, final, piece); });
+             [&](auto simd) { tokenize<decltype(simd), false>(settings, own, plan, final, piece); });
   }
 }
 

@@ -1,3 +1,4 @@
+#include "column/read.h"
 #include "formats/csv/lines.h"
 #include "formats/row_text.h"
 #include "platform/simd.h"
@@ -12,6 +13,10 @@ bool hasSpecial(SimdLevel level, Span text, uint8_t delimiter) {
     uint64_t mask = 0;
     for (; at + 64 <= text.size && mask == 0; at += 64)
       mask = simd.matchBytes(text.data + at, delimiter, '"', '\n', '\r');
+    if (text.size >= 64 && mask == 0) {
+      mask = simd.matchBytes(text.data + text.size - 64, delimiter, '"', '\n', '\r');
+      at = text.size;
+    }
     for (; at < text.size && mask == 0; at++) {
       const uint8_t c = text.data[at];
       mask = static_cast<uint64_t>(c == delimiter || c == '"' || c == '\n' || c == '\r');
@@ -20,6 +25,9 @@ bool hasSpecial(SimdLevel level, Span text, uint8_t delimiter) {
   });
   return found;
 }
+
+// A space, or the first byte of U+FEFF.
+bool mayOpenBadly(uint8_t first) { return first == ' ' || first == 0xEF; }
 
 // The characters that make a spreadsheet run a cell.
 bool startsFormula(Span cell) {
@@ -41,6 +49,7 @@ class CsvCells final : public CellFormat {
         guard_(guardFormulas && column.valueType().hasOffsets()) {}
 
   void read(Rows rows, Span* cells) override {
+    if (readBare(rows, cells)) return;
     const uint8_t* missing = print(rows, cells);
     const bool special = anySpecial(cells, rows.count);
     // Quotes tell the empty string from a missing cell, and keep a reader from taking spaces for a blank
@@ -57,6 +66,36 @@ class CsvCells final : public CellFormat {
   }
 
  private:
+  // Plain text lies end to end, so a look at its offsets and its bytes as a whole shows that no cell needs quotes.
+  bool readBare(Rows rows, Span* cells) const {
+    const Column& text = readsEntries() ? *column().dictionary : column();
+    if (text.type.storage != Storage::String || text.coded || guard_) return false;
+    uint32_t offsets[kBatch + 1];
+    std::memcpy(offsets, text.offsets + rows.begin, (rows.count + 1) * sizeof(uint32_t));
+    uint8_t missing[kBatch];
+    if (!readMissing(text, rows, missing)) std::memset(missing, 0, rows.count);
+    bool bare = offsets[0] <= offsets[rows.count] && offsets[rows.count] <= text.bytes;
+    if (!bare) return false;
+    const auto* base = text.as<uint8_t>();
+    const Span run{base + offsets[0], offsets[rows.count] - offsets[0]};
+    dispatch(settings().simd, [&bare, &offsets, &missing, base, cells, run, count = rows.count](auto) {
+      uint32_t odd = 0;
+      for (size_t i = 0; i < count; i++) {
+        odd |= static_cast<uint32_t>(offsets[i + 1] < offsets[i]) |
+               (static_cast<uint32_t>(offsets[i + 1] == offsets[i]) ^ missing[i]);
+      }
+      bare = odd == 0;
+      if (!bare) return;
+      for (size_t i = 0; i < count; i++) cells[i] = {base + offsets[i], offsets[i + 1] - offsets[i]};
+      uint8_t opens = 0;
+      for (size_t at = 0; at < run.size; at++) opens |= static_cast<uint8_t>(mayOpenBadly(run.data[at]));
+      for (size_t i = 0; opens != 0 && i < count; i++)
+        odd |= static_cast<uint32_t>(cells[i].size > 0 && mayOpenBadly(*cells[i].data));
+      bare = odd == 0;
+    });
+    return bare && !hasSpecial(settings().simd, run, delimiter_);
+  }
+
   // Cells mostly lie end to end, so whole runs of them are cleared at once.
   bool anySpecial(const Span* cells, size_t count) const {
     Span run = Span::empty();
