@@ -1,28 +1,16 @@
 // Finds the rows that a dedupe keeps in one pass, holding only those that may still win, and spilling if they are many.
 import { nulls } from '../column/data';
-import { type Frame, selectColumns } from '../column/frame';
+import { selectColumns } from '../column/frame';
 import { take } from '../column/take';
 import { requireUnique, rowsWithMissing } from '../ops/duplicates';
 import { type KeyColumns, unnamed } from '../ops/keys';
 import type { Steps } from '../ops/normalize';
-import { addon, allocate } from '../runtime/addon';
-import { comparedKeys, contendingRows, decidingColumns, type DedupePlan, survivingRows } from '../table/dedupe';
-import { type Budget, TABLE_ROW_BYTES } from './budget';
+import { addon } from '../runtime/addon';
+import { comparedKeys, contendingRows, type DedupePlan, survivingRows } from '../table/dedupe';
+import type { Budget } from './budget';
 import { orderedAs, type Ordering } from './ordering';
-import {
-  bytesOf,
-  chained,
-  concatRows,
-  type Held,
-  holdJoined,
-  holdNew,
-  holdRows,
-  numbered,
-  passOn,
-  type Rows,
-  rowsAt,
-  trimmedRows,
-} from './rows';
+import { type Pick, Pile } from './pile';
+import { bytesOf, chained, holdRows, numbered, passOn, type Rows } from './rows';
 import { holdable, type Holdable, Spill } from './spill';
 
 export interface FileDedupePlan extends DedupePlan {
@@ -38,54 +26,6 @@ export function dedupeKeys(plan: DedupePlan, rows: Rows): KeyColumns {
   return unnamed(...keys.columns, take(rows.numbers, addon.mapIds(addon.locateIds(lone, rows.numRows), lone)));
 }
 
-/** Picks rows, in order, from a frame of just the deciding columns. */
-type Pick = (keys: Frame) => Int32Array;
-
-/** Batches as they came. Only their keys are ever joined, so a row is copied only when others beside it are dropped. */
-class Pile {
-  readonly parts: Held[] = [];
-  weight = 0;
-  count = 0;
-
-  constructor(private readonly keys: readonly string[]) {}
-
-  add(held: Held): void {
-    this.parts.push(held);
-    this.weight += bytesOf(held.rows) + TABLE_ROW_BYTES * held.rows.numRows;
-    this.count += held.rows.numRows;
-  }
-
-  /** Empties the pile, and gives what is picked from each batch. */
-  *picked(pick: Pick): Generator<Held> {
-    const flags = allocate(Uint8Array, this.count);
-    const keys = holdNew(() => concatRows(this.parts.map(({ rows }) => selectColumns(rows, this.keys))));
-    addon.setFlags(flags, pick(keys.rows));
-    keys.letGo();
-    [this.weight, this.count] = [0, 0];
-    let from = 0;
-    for (const part of this.parts.splice(0)) {
-      const { rows } = part;
-      const kept = addon.flaggedRows(flags.subarray(from, (from += rows.numRows)), true);
-      const rest = holdNew(() => (kept.length === rows.numRows ? rows : trimmedRows(rowsAt(rows, kept))));
-      part.letGo();
-      yield rest;
-    }
-  }
-
-  /** Keeps what is picked, and joins the remains of batches that have become smaller than `bytes`. */
-  compact(pick: Pick, bytes: number): void {
-    const small: Held[] = [];
-    let size = 0;
-    for (const held of this.picked(pick)) {
-      small.push(held);
-      if ((size += bytesOf(held.rows)) < bytes) continue;
-      this.add(holdJoined(small));
-      size = 0;
-    }
-    if (small.length > 0) this.add(holdJoined(small));
-  }
-}
-
 async function* surviving(
   plan: FileDedupePlan,
   finish: Pick,
@@ -94,8 +34,8 @@ async function* surviving(
   depth: number,
 ): AsyncGenerator<Rows> {
   const stream = side.stream[Symbol.asyncIterator]();
-  const pile = new Pile(decidingColumns(plan));
-  const least = Math.min(2 * budget.batch, budget.held / 2);
+  const pile = new Pile(plan);
+  const least = Math.min(budget.batch / 2, budget.held / 2);
   let [bytes, full] = [0, least];
   try {
     for (;;) {
@@ -112,7 +52,8 @@ async function* surviving(
       // Two rows may be one key, which no split would part.
       if (pile.weight > budget.held / 2 && pile.count > 2 && plan.keys.length > 0) break;
       // Waiting for the rows to double keeps the work linear. Where little was gained, wait longer.
-      full = Math.max(least, Math.min(0.75 * budget.held, pile.weight * (pile.weight > before / 2 ? 16 : 2)));
+      const growth = pile.mostlyDistinct ? 64 : pile.weight > before / 2 ? 16 : 2;
+      full = Math.max(least, Math.min(0.75 * budget.held, pile.weight * growth));
     }
     budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
     const share = side.share(bytes);
@@ -153,5 +94,5 @@ export async function requireUniqueKeys(
     requireUnique(comparedKeys({ ...plan, keys }, frame), problem, nullsEqual, false);
     return new Int32Array();
   };
-  for await (const empty of surviving(plan, finish, { ...side, stream: stream() }, budget, 0)) void empty;
+  for await (const rows of surviving(plan, finish, { ...side, stream: stream() }, budget, 0)) void rows;
 }

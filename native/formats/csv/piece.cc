@@ -11,7 +11,8 @@ namespace {
 // A listed bad row costs about as much as this many cells.
 constexpr size_t kBadRowCells = 64;
 
-// A try at plain rows that gets through fewer bytes than this was not worth its list, so some rows pass before the next.
+// A try at plain rows that gets through fewer bytes than this was not worth its list, so some rows pass before the
+// next.
 constexpr size_t kLeastPlainBytes = 512;
 constexpr size_t kRowsBetweenTries = 32;
 
@@ -141,11 +142,9 @@ void tokenize(const Settings& settings, Span text, const CsvPlan& plan, bool fin
 void scanPiece(const Settings& settings, Span text, const CsvPlan& plan, bool final, CsvPiece& piece) {
   const Span own{text.data, piece.end};
   if (isRare(plan.dialect)) {
-    dispatch(settings.simd,
-             [&](auto simd) { tokenize<decltype(simd), true>(settings, own, plan, final, piece); });
+    dispatch(settings.simd, [&](auto simd) { tokenize<decltype(simd), true>(settings, own, plan, final, piece); });
   } else {
-    dispatch(settings.simd,
-             [&](auto simd) { tokenize<decltype(simd), false>(settings, own, plan, final, piece); });
+    dispatch(settings.simd, [&](auto simd) { tokenize<decltype(simd), false>(settings, own, plan, final, piece); });
   }
 }
 
