@@ -2,11 +2,13 @@
 
 #include "column/read.h"
 #include "platform/byte_run.h"
+#include "platform/simd.h"
 
 namespace hashframe {
 namespace {
 
 constexpr size_t kBlock = CellCopier::kBlock;
+constexpr size_t kSpansAtOnce = 1280;
 
 // The entries of a dictionary, formatted.
 class Entries {
@@ -50,12 +52,15 @@ struct Plan {
   std::vector<std::unique_ptr<Entries>> entries;
   std::vector<std::string> padded;  // joints, each with a block to spare
   size_t jointBytes = 0;
+  bool oneByteJoints = true;  // after the cells
+  SimdLevel simd;
 
-  explicit Plan(const RowLayout& layout) : layout(layout) {
+  Plan(const RowLayout& layout, SimdLevel simd) : layout(layout), simd(simd) {
     for (size_t c = 0; c < layout.joints.size(); c++) {
       padded.push_back(layout.joints[c] + std::string(kBlock, ' '));
       jointBytes += layout.joints[c].size();
       if (c == 0) continue;
+      oneByteJoints = oneByteJoints && layout.joints[c].size() == 1;
       const std::unique_ptr<CellFormat> format = layout.makeFormat(c - 1);
       entries.push_back(format->readsEntries() ? std::make_unique<Entries>(*format) : nullptr);
     }
@@ -68,6 +73,7 @@ struct Slot {
   const Span* cells;
   CellCopier copier;
   Span after;
+  uint8_t firstAfter;
 };
 
 inline uint8_t* addJoint(uint8_t* to, Span joint) {
@@ -76,12 +82,27 @@ inline uint8_t* addJoint(uint8_t* to, Span joint) {
   return to + joint.size;
 }
 
-void joinCells(uint8_t* to, Span start, const Slot* slots, size_t width, size_t rows) {
-  for (size_t i = 0; i < rows; i++) {
-    to = addJoint(to, start);
-    for (const Slot* slot = slots; slot < slots + width; slot++) {
-      to = addJoint(slot->copier.append(to, slot->cells[i]), slot->after);
+template <class AddJoint>
+void joinCells(SimdLevel level, uint8_t* start, Span before, const std::vector<Slot>& slots, size_t rows,
+               AddJoint add) {
+  dispatch(level, [start, before, rows, add, first = slots.data(), end = slots.data() + slots.size()](auto) {
+    uint8_t* to = start;
+    for (size_t i = 0; i < rows; i++) {
+      if (before.size > 0) to = addJoint(to, before);
+      for (const Slot* slot = first; slot < end; slot++) to = add(slot->copier.append(to, slot->cells[i]), *slot);
     }
+  });
+}
+
+void joinCells(const Plan& plan, uint8_t* to, const std::vector<Slot>& slots, size_t rows) {
+  if (plan.oneByteJoints) {
+    joinCells(plan.simd, to, plan.joint(0), slots, rows, [](uint8_t* at, const Slot& slot) {
+      *at = slot.firstAfter;
+      return at + 1;
+    });
+  } else {
+    joinCells(plan.simd, to, plan.joint(0), slots, rows,
+              [](uint8_t* at, const Slot& slot) { return addJoint(at, slot.after); });
   }
 }
 
@@ -91,25 +112,29 @@ size_t writeChunk(const Plan& plan, Rows chunk, ByteRun& out) {
   for (size_t c = 0; c < width; c++) {
     if (!plan.entries[c]) formats[c] = plan.layout.makeFormat(c);
   }
-  const size_t stride = std::min(kBatch, chunk.count);
+  // The spans of one step stay in the first-level cache, and the odd stride spreads the columns over its sets.
+  const size_t step = std::min(chunk.count, std::clamp<size_t>(kSpansAtOnce / std::max<size_t>(width, 1), 64, kBatch));
+  const size_t stride = step | 4;
   std::vector<Span> buffer(width * stride);
   std::vector<Slot> slots;
-  forBatches(chunk, [&](Rows rows) {
+  for (size_t row = chunk.begin; row < chunk.end(); row += step) {
+    const Rows rows{row, std::min(step, chunk.end() - row)};
     size_t size = plan.jointBytes * rows.count;
     slots.clear();
     for (size_t c = 0; c < width; c++) {
       Span* cells = &buffer[c * stride];
       const Entries* entries = plan.entries[c].get();
       entries != nullptr ? entries->read(rows, cells) : formats[c]->read(rows, cells);
-      slots.push_back({cells, entries != nullptr ? entries->copier() : formats[c]->copier(), plan.joint(c + 1)});
+      slots.push_back({cells, entries != nullptr ? entries->copier() : formats[c]->copier(), plan.joint(c + 1),
+                       *plan.joint(c + 1).data});
       for (size_t i = 0; i < rows.count; i++) size += cells[i].size;
     }
-    // The first batch tells how large the whole chunk will be.
-    const size_t ahead = out.size() == 0 ? std::min<size_t>(size * 9 / 8 * ((chunk.count - 1) / kBatch), 1 << 24) : 0;
+    // The first step tells how large the whole chunk will be.
+    const size_t ahead = out.size() == 0 ? std::min<size_t>(size * 9 / 8 * ((chunk.count - 1) / step), 1 << 24) : 0;
     uint8_t* to = out.room(size + ahead + kBlock);
-    joinCells(to, plan.joint(0), slots.data(), width, rows.count);
+    joinCells(plan, to, slots, rows.count);
     out.endAt(to + size);
-  });
+  }
   return out.size();
 }
 
@@ -120,7 +145,7 @@ std::vector<Block> writeRows(const Context& context, size_t rows, const RowLayou
   constexpr size_t kChunksInArray = 16;
   Settings settings = context.settings;
   settings.chunkRows = (settings.chunkRows / 8 + kChunksInArray - 1) / kChunksInArray * 8;
-  const Plan plan(layout);
+  const Plan plan(layout, settings.simd);
   std::vector<ByteRun> pieces(chunkCount(settings, rows));
   const std::vector<uint64_t> starts = chunkStarts(
       settings, rows, [&](Rows chunk) { return writeChunk(plan, chunk, pieces[chunk.begin / settings.chunkRows]); });

@@ -11,7 +11,7 @@ function piped(input, line) {
 }
 
 test.each([
-  ['numbers', '', ['9', '10.50', '1e0'], '10.50'],
+  ['numbers', '', ['9', '10.50', '1e-7'], '10.50'],
   ['times with offsets', '', ['2025-01-01T12:00:00+09:00', '2025-01-01T05:00:00Z'], '2025-01-01T05:00:00Z'],
   [
     'times in a zone',

@@ -45,6 +45,41 @@ test('the scanner finds the same cells wherever chunks and threads cut the text'
   );
 });
 
+test('long runs of plain rows are cut as the tokenizer would, whatever odd rows come between', () => {
+  const odd = [
+    '"a,\n",b',
+    'a,b"c',
+    ',b',
+    'a,',
+    'short',
+    '',
+    ' a,b',
+    '\ufeffa,b',
+    'a,b\rc,d',
+    'é,é',
+    `a,${'b'.repeat(5000)}`,
+  ];
+  const run = fc.tuple(fc.nat(400), fc.constantFrom('\n', '\r\n'), fc.constantFrom(...odd));
+  holdsEverywhere(fc.array(run, { minLength: 3, maxLength: 8 }), 12, (runs) => {
+    const lines = runs.flatMap(([length, end, last]) =>
+      [...Array.from({ length }, (_, i) => `${i},${'x'.repeat(i % 7)}`), last].map((line) => line + end),
+    );
+    const bytes = Buffer.from(lines.join(''));
+    const scan = (rejects) => {
+      const plan = { ...planOf(',', false), roles: Uint8Array.of(1, 1), mostRows: 1e6, rejects };
+      const { columns, rowLines, consumed, remarks } = addon.scanCsv(bytes, plan, true);
+      const arrays = [
+        rowLines,
+        ...columns.flatMap(({ values, offsets, validity }) => [values, offsets, validity ?? []]),
+      ];
+      return [consumed, remarks.map(({ count }) => count), ...arrays].join('|');
+    };
+    // To list rejects, every row goes through the tokenizer.
+    const wanted = scan(true);
+    return () => expect(scan(false)).toBe(wanted);
+  });
+});
+
 test('a column that changes late is read as if it had been seen whole', async () => {
   const day = (i) => new Date(Date.UTC(1890, 0, 1 + i)).toISOString();
   const columns = {

@@ -2,6 +2,8 @@
 // no byte decides a branch. Any other row is left to the tokenizer.
 #pragma once
 
+#include <type_traits>
+
 #include "formats/csv/tokens.h"
 
 namespace hashframe {
@@ -46,6 +48,16 @@ class PlainRows {
   static constexpr size_t kBlock = 64;
   static constexpr size_t kStretch = 64 * kBlock;
 
+  // Few bits are set, so only an instruction that lists them beats a loop.
+  static size_t list(uint64_t mask, size_t first, int32_t* out) {
+#ifdef HASHFRAME_X64
+    if constexpr (std::is_same_v<Simd, Avx512>) return Simd::listBits(mask, static_cast<int32_t>(first), out);
+#endif
+    size_t count = 0;
+    for (; mask != 0; mask &= mask - 1) out[count++] = static_cast<int32_t>(first + trailingZeros(mask));
+    return count;
+  }
+
   // Lists the separators and line feeds of a stretch, up to its first quote or lone carriage return.
   size_t index(Span text, size_t from) {
     size_t found = 0;
@@ -58,9 +70,8 @@ class PlainRows {
       odd = match(quote_, '\r');
       if (odd != 0) odd &= ~(match('\r', '\r') & (feeds >> 1 | uint64_t{block[kBlock] == '\n'} << 63));
       const uint64_t before = (odd - 1) & ~odd;
-      found += Simd::listBits((match(delimiter_, delimiter_) | feeds) & before, static_cast<int32_t>(at),
-                              separators_ + found);
-      lines += Simd::listBits(feeds & before, static_cast<int32_t>(at), feeds_ + lines);
+      found += list((match(delimiter_, delimiter_) | feeds) & before, at, separators_ + found);
+      lines += list(feeds & before, at, feeds_ + lines);
     }
     lines_ = lines;
     return found;
