@@ -4,20 +4,28 @@ import { type Frame, type TableLike } from '../column/frame';
 import type { WriteTarget } from '../formats/options';
 import { writeBytes } from '../storage/output';
 import { framesOf, withLabels } from '../formats/write-table';
-import { type BigQueryClient, load, LOAD_OPTIONS, type LoadOptions, type LoadResult } from './load';
-import { withPrepared } from './prepare';
+import type { BigQueryClient } from './client';
+import { load, type LoadResult } from './load';
+import { LOAD_OPTIONS, type LoadOptions } from './options';
+import { inferFields, storedRows, withRowsFile } from './prepare';
 import { RowWriter } from './rows';
 import { publicSchema, SCHEMA_OPTIONS, SchemaBuilder, type SchemaField, type SchemaOptions } from './schema';
 
-export { type BigQueryClient, LoadError, type LoadOptions, type LoadResult } from './load';
+export type { BigQueryClient } from './client';
+export { LoadError } from './jobs';
+export type { LoadResult } from './load';
+export type { LoadOptions } from './options';
 export type { SchemaField, SchemaOptions } from './schema';
 
-/** Batches are held in memory, since they are read twice. */
+/** Batches are held in memory, since they are read more than once. */
 export type Loadable = TableLike | Iterable<TableLike> | AsyncIterable<TableLike>;
 
-async function collect(tables: unknown): Promise<Frame[]> {
+async function collect(tables: unknown, signal: AbortSignal | undefined): Promise<Frame[]> {
   const frames: Frame[] = [];
-  for await (const frame of framesOf(tables)) frames.push(frame);
+  for await (const frame of framesOf(tables)) {
+    signal?.throwIfAborted();
+    frames.push(frame);
+  }
   return frames;
 }
 
@@ -39,19 +47,15 @@ export async function writeBigQueryRows(
   options?: SchemaOptions & { tempDir?: string; signal?: AbortSignal },
 ): Promise<SchemaField[]> {
   const given = readOptions('writeBigQueryRows', options, { ...SCHEMA_OPTIONS, tempDir: string, signal });
-  const frames = await collect(table);
-  return withPrepared(
-    () => frames,
-    given,
-    async ({ schema, bytes }) => {
-      await writeBytes(bytes(), target, {
-        gzip: /\.gz$/i.test(typeof target === 'string' ? target : ''),
-        signal: given.signal,
-      });
-      return schema;
-    },
-    false,
+  const frames = await collect(table, given.signal);
+  const fields = await inferFields(frames, given);
+  await withRowsFile(frames, new RowWriter(fields), given, (file) =>
+    writeBytes(storedRows(file), target, {
+      gzip: /\.gz$/i.test(typeof target === 'string' ? target : ''),
+      signal: given.signal,
+    }),
   );
+  return publicSchema(fields);
 }
 
 /** Loads the rows and waits for the job. Calling it again with the same rows loads nothing. */
@@ -61,6 +65,6 @@ export async function loadToBigQuery(
   options: LoadOptions,
 ): Promise<LoadResult> {
   const given = readOptions('loadToBigQuery', options, LOAD_OPTIONS);
-  const frames = await collect(table);
-  return load(client, () => frames, given);
+  const frames = await collect(table, given.signal);
+  return load(client, { frames: () => frames }, given);
 }

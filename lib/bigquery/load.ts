@@ -1,38 +1,20 @@
-// Runs a load job through the official client, so that the same content is loaded once however often it is sent.
-import { hash, randomUUID } from 'node:crypto';
-import { Readable, type Writable } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { type Checked, integer, oneOf, signal, string, wrongType, wrongValue } from '../arguments';
-import { type Passes, type Prepared, withPrepared } from './prepare';
-import { SCHEMA_OPTIONS, type SchemaField, type SchemaOptions } from './schema';
-
-/** As much of @google-cloud/bigquery's BigQuery as is used here. */
-export interface BigQueryClient {
-  readonly location?: string;
-  dataset(
-    id: string,
-    options?: object,
-  ): {
-    getMetadata(): Promise<unknown[]>;
-    table(id: string, options?: object): { createWriteStream(metadata: object): Writable };
-  };
-  job(id: string, options?: object): { getMetadata(): Promise<unknown[]> };
-}
-
-export interface LoadOptions extends SchemaOptions {
-  /** 'dataset.table' or 'project.dataset.table'. */
-  destination: string;
-  /** `append` (the default) also adds new fields to the table. */
-  mode?: 'append' | 'truncate' | 'empty';
-  /** By default the client's, or else the dataset's. */
-  location?: string;
-  /** Another value makes the same content a new load. */
-  runId?: string;
-  /** The first wait before the job's state is asked for again, or a request repeated. It then doubles. */
-  pollMillis?: number;
-  tempDir?: string;
-  signal?: AbortSignal;
-}
+// A load from start to end: the rows are fitted to the table, and the same content is loaded once however often it is sent.
+import { hash } from 'node:crypto';
+import { type Checked, wrongType } from '../arguments';
+import { InputError } from '../errors';
+import type { Frames } from '../formats/output';
+import { show, showSome } from '../messages';
+import { type BigQueryClient, Service } from './client';
+import { Fitter, type Plan, type Widening } from './fit';
+import { freshName, Jobs } from './jobs';
+import { layoutFor } from './layout';
+import { type LOAD_OPTIONS, type LoadSettings, tableName } from './options';
+import { contentIdOf, storedRows, survey, withRowsFile } from './prepare';
+import { type Misfit, RowWriter } from './rows';
+import { type Field, publicSchema, type SchemaField } from './schema';
+import type { Shape } from './shape';
+import { hasPath, schemaOf, type TableInfo, typeOf, withoutPolicies } from './table';
+import { widen } from './widen';
 
 export interface LoadResult {
   /** Null if there were no rows to append. */
@@ -40,209 +22,130 @@ export interface LoadResult {
   rows: number;
   /** True if an earlier call's job had this content, so that nothing was sent. */
   alreadyLoaded: boolean;
+  /** The table's, with the new fields last. */
   schema: SchemaField[];
+  /** The columns that this call gave a wider type, by the field's path in the data. */
+  widened: { field: string; from: SchemaField['type']; to: SchemaField['type'] }[];
+  /** The paths of fields that the table still lacks, as they have had nothing but nulls. */
+  leftOut: string[];
 }
 
-interface JobProblem {
-  reason?: string;
-  location?: string;
-  message?: string;
+export interface Rows {
+  /** The same each time. */
+  frames(): Frames;
+  /** Only where dtypes are a guess from text, as in CSV. From then on, these columns come as they are written. */
+  readonly keepText?: (names: readonly string[]) => void;
 }
 
-interface JobStatus {
-  state?: string;
-  errorResult?: JobProblem;
-  errors?: JobProblem[];
-}
+class Load {
+  readonly #service: Service;
+  readonly #jobs: Jobs;
+  readonly #widened: LoadResult['widened'] = [];
+  #table: TableInfo | undefined;
 
-/** BigQuery ran the job, and it failed. Nothing was loaded, and the same call may be made again. */
-export class LoadError extends Error {
-  override name = 'LoadError';
-  readonly errors: readonly JobProblem[];
-
-  /** @internal */
   constructor(
-    readonly jobId: string,
-    { errorResult, errors = [] }: JobStatus,
+    client: BigQueryClient,
+    private readonly rows: Rows,
+    private readonly settings: LoadSettings,
   ) {
-    super(
-      `the load job ${jobId} failed: ${[...new Set([errorResult, ...errors.slice(0, 3)].map((problem) => problem?.message))].join('; ')}`,
-    );
-    this.errors = errors;
-  }
-}
-
-function destination(value: unknown, name: string): { projectId?: string; dataset: string; table: string } {
-  const [, projectId, dataset, table] = /^(?:(.+)[.:])?(\w+)\.([^.]+)$/.exec(string(value, name)) ?? [];
-  if (!table) throw wrongValue(name, "'dataset.table' or 'project.dataset.table'", value);
-  return { projectId, dataset, table };
-}
-
-export const MODES = ['append', 'truncate', 'empty'] as const;
-export const LOAD_OPTIONS = {
-  ...SCHEMA_OPTIONS,
-  destination,
-  mode: oneOf(MODES),
-  location: string,
-  runId: string,
-  pollMillis: integer(1),
-  tempDir: string,
-  signal,
-};
-
-type Settings = Checked<typeof LOAD_OPTIONS>;
-
-const DISPOSITIONS = {
-  append: { writeDisposition: 'WRITE_APPEND', schemaUpdateOptions: ['ALLOW_FIELD_ADDITION'] },
-  truncate: { writeDisposition: 'WRITE_TRUNCATE' },
-  empty: { writeDisposition: 'WRITE_EMPTY' },
-};
-
-const MOST_TRIES = 5;
-const LONGEST_WAIT = 10_000;
-
-const statusCode = (error: unknown): unknown => (error as { code?: unknown }).code;
-
-/** Whether the request may have arrived, or may work next time. */
-function isPassing(error: unknown): boolean {
-  const code = statusCode(error);
-  if (typeof code === 'number') return code === 408 || code === 409 || code === 429 || code >= 500;
-  return typeof code === 'string' && /^(E(CONN|PIPE|TIMEDOUT|AI_AGAIN|NET|HOST)|ERR_STREAM_PREMATURE)/.test(code);
-}
-
-class Loader {
-  constructor(
-    private readonly client: BigQueryClient,
-    private readonly target: NonNullable<Settings['destination']>,
-    private readonly location: string | undefined,
-    private readonly settings: Settings,
-  ) {}
-
-  #wait(turn: number): Promise<void> {
-    return sleep(Math.min(LONGEST_WAIT, (this.settings.pollMillis ?? 500) * 2 ** turn), undefined, {
-      signal: this.settings.signal,
-    });
+    this.#service = new Service(client, settings);
+    this.#jobs = new Jobs(this.#service);
   }
 
-  /** Nothing if there is no such job. */
-  async #status(jobId: string): Promise<JobStatus | undefined> {
-    for (let tries = 1; ; tries++) {
-      try {
-        const [job] = await this.client
-          .job(jobId, { location: this.location, projectId: this.target.projectId })
-          .getMetadata();
-        return (job as { status?: JobStatus }).status ?? {};
-      } catch (error) {
-        if (statusCode(error) === 404) return undefined;
-        if (!isPassing(error) || tries === MOST_TRIES) throw error;
-      }
-      await this.#wait(tries - 1);
+  readonly #known = (path: string): boolean => hasPath(this.#table?.schema.fields, path);
+
+  async run(): Promise<LoadResult> {
+    const { rows, settings } = this;
+    const builder = await survey(rows.frames(), settings);
+    await this.#service.locate();
+    this.#table = await this.#service.table();
+    const inferred = builder.finish(settings, this.#known);
+    const nothing =
+      settings.mode === undefined || settings.mode === 'append' || (!this.#table && inferred.length === 0);
+    if (builder.rows === 0 && nothing)
+      return { jobId: null, rows: 0, alreadyLoaded: false, schema: publicSchema(inferred), widened: [], leftOut: [] };
+    const fitter = new Fitter(inferred, builder.rows, this.#table?.schema.fields, settings);
+    for (;;) {
+      const plan = fitter.plan();
+      const configuration = this.#configure(plan, fitter.replacesAll);
+      rows.keepText?.(plan.fields.filter(({ type }) => type === 'STRING').map(({ source }) => source));
+      const misfits = new Map<Shape, Misfit>();
+      const writer = new RowWriter(plan.fields, (misfit) => {
+        if (!misfits.has(misfit.field.shape)) fitter.learn(misfit);
+        misfits.set(misfit.field.shape, misfit);
+      });
+      const outcome = await withRowsFile(rows.frames(), writer, settings, async (file) => {
+        if (writer.rows !== builder.rows) throw new InputError('the data changed while it was read');
+        if (misfits.size > 0) return undefined;
+        const name = await this.#jobName(inferred);
+        const earlier = settings.mode === 'truncate' ? undefined : await this.#jobs.doneInOtherProject(name);
+        const prepare = fitter.replacesAll ? undefined : () => this.#widen(plan);
+        const start = (jobId: string) => this.#service.upload(jobId, configuration, storedRows(file));
+        return earlier ?? this.#jobs.run(name, { sort: 'load', prepare, start });
+      });
+      if (!outcome) continue;
+      if (!outcome.alreadyLoaded) this.#tell(plan, fitter.replacesAll);
+      const { columns, leftOut } = plan;
+      return { ...outcome, rows: writer.rows, schema: schemaOf(columns), widened: this.#widened, leftOut };
     }
   }
 
-  #upload(jobId: string, { schema, bytes }: Prepared): Promise<JobStatus> {
-    const { projectId, dataset, table } = this.target;
-    const { location, settings } = this;
-    const load = {
-      jobId,
-      sourceFormat: 'NEWLINE_DELIMITED_JSON',
-      schema: { fields: schema },
-      ...DISPOSITIONS[settings.mode ?? 'append'],
-    };
-    const stream = this.client
-      .dataset(dataset, { location, projectId })
-      .table(table, { location })
-      .createWriteStream(load);
-    const source = Readable.from(withFirstChunk(bytes()), { signal: settings.signal });
-    return new Promise<JobStatus>((resolve, reject) => {
-      // The client starts to poll on this event. Its answer is not awaited: we ask for the job's state ourselves.
-      stream
-        .removeAllListeners('job')
-        .on('job', (job: { metadata?: { status?: JobStatus } } | null) => resolve(job?.metadata?.status ?? {}));
-      source.on('error', reject).pipe(stream).on('error', reject);
-    }).finally(() => {
-      source.destroy();
-      stream.destroy();
-    });
+  #configure({ columns, defaulted, widenings, redefined }: Plan, replacesAll: boolean): object {
+    const { mode = 'append' } = this.settings;
+    const layout = layoutFor(columns, this.#table, this.settings);
+    // This one takes the job's schema for the table's, so that must have all that the table's had.
+    if (replacesAll && (!this.#table || widenings.length + redefined.length > 0))
+      return { ...layout, schema: { fields: columns }, writeDisposition: 'WRITE_TRUNCATE' };
+    // A column gets its default only if the job's schema does not name it.
+    const named = columns.filter((column) => !defaulted.includes(column));
+    const schema = { fields: (named.length > 0 ? named : columns).map(withoutPolicies) };
+    if (mode === 'empty') return { ...layout, schema, writeDisposition: 'WRITE_EMPTY' };
+    // On one partition, WRITE_TRUNCATE keeps the schema too.
+    const writeDisposition =
+      mode === 'append' ? 'WRITE_APPEND' : replacesAll ? 'WRITE_TRUNCATE_DATA' : 'WRITE_TRUNCATE';
+    return { ...layout, schema, writeDisposition, schemaUpdateOptions: ['ALLOW_FIELD_ADDITION'] };
   }
 
-  /** A lost reply leaves it open whether the job exists, so the server is asked before the rows are sent again. */
-  async #start(jobId: string, prepared: Prepared): Promise<JobStatus> {
-    for (let tries = 1; ; tries++) {
-      try {
-        return await this.#upload(jobId, prepared);
-      } catch (error) {
-        if (!isPassing(error)) throw error;
-        await this.#wait(tries - 1);
-        const status = await this.#status(jobId);
-        if (status) return status;
-        if (tries === MOST_TRIES) throw error;
-      }
-    }
+  /** The same for a retry, also of a load that an earlier release began. So it can never change. */
+  async #jobName(inferred: readonly Field[]): Promise<string> {
+    const { rows, settings } = this;
+    const { destination: target, mode = 'append', runId = '' } = settings;
+    // A truncate cannot load twice, and must run even if an earlier one had this content: another may have come between.
+    if (mode === 'truncate') return freshName();
+    rows.keepText?.(inferred.map(({ source }) => source));
+    const fields = rows.keepText ? (await survey(rows.frames(), settings)).finish(settings, this.#known) : inferred;
+    const content = await contentIdOf(rows.frames(), fields, settings);
+    const parts = [target.projectId ?? '', target.dataset, target.table, mode, runId, content];
+    return hash('sha256', JSON.stringify(parts)).slice(0, 40);
   }
 
-  async #finish(jobId: string, status: JobStatus): Promise<JobStatus> {
-    for (let [turn, unseen] = [0, 0]; status.state !== 'DONE'; turn++) {
-      await this.#wait(turn);
-      const next = await this.#status(jobId);
-      if (!next && ++unseen === MOST_TRIES)
-        throw new Error(`the load job ${jobId} was started, but cannot be found; give the dataset's location`);
-      status = next ?? status;
-    }
-    return status;
+  async #widen({ widenings }: Plan): Promise<void> {
+    const { mode, destination } = this.settings;
+    // Then the job is bound to fail, and should leave the table as it is.
+    if (!this.#table || (mode === 'empty' && Number(this.#table.numRows) > 0)) return;
+    await widen(this.#jobs, destination, this.#table, widenings, (widening) => this.#tellWidened(widening));
   }
 
-  /** A job's id can be used once, so each failed job passes the turn to the next number. */
-  async run(id: string, prepared: Prepared): Promise<{ jobId: string; alreadyLoaded: boolean }> {
-    for (let attempt = 0; ; attempt++) {
-      const jobId = `hashframe_${id}_${attempt}`;
-      const earlier = await this.#status(jobId);
-      const status = await this.#finish(jobId, earlier ?? (await this.#start(jobId, prepared)));
-      if (!status.errorResult) return { jobId, alreadyLoaded: earlier !== undefined };
-      if (!earlier) throw new LoadError(jobId, status);
-    }
+  #tellWidened({ path, trail, to }: Widening): void {
+    const from = typeOf(trail[trail.length - 1]) as SchemaField['type'];
+    this.#widened.push({ field: path, from, to });
+    this.settings.onNotice?.(`widened ${show(path)} from ${from} to ${to} in ${tableName(this.settings.destination)}`);
+  }
+
+  #tell({ widenings, redefined, leftOut }: Plan, replacedAll: boolean): void {
+    const { onNotice } = this.settings;
+    if (replacedAll) for (const widening of widenings) this.#tellWidened(widening);
+    for (const change of redefined) onNotice?.(change);
+    if (leftOut.length > 0) onNotice?.(`left out ${showSome(leftOut)}, as no value has told the type yet`);
   }
 }
 
-/** The client sends its request on the first write, which a load without rows would never make. */
-async function* withFirstChunk(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  let none = true;
-  for await (const chunk of chunks) {
-    none = false;
-    yield chunk;
-  }
-  if (none) yield Buffer.from('\n');
-}
-
-/** Outside the US and EU, a job is only found by its location. An account that may load need not be allowed to look. */
-async function locationOf(
-  client: BigQueryClient,
-  { dataset, projectId }: NonNullable<Settings['destination']>,
-): Promise<string | undefined> {
-  try {
-    const [metadata] = await client.dataset(dataset, { projectId }).getMetadata();
-    return (metadata as { location?: string }).location;
-  } catch (error) {
-    if (statusCode(error) === 403 || statusCode(error) === 404) return undefined;
-    throw error;
-  }
-}
-
-export function load(client: BigQueryClient, passes: Passes, settings: Settings): Promise<LoadResult> {
-  const { destination: target, mode = 'append' } = settings;
+export function load(client: BigQueryClient, rows: Rows, settings: Checked<typeof LOAD_OPTIONS>): Promise<LoadResult> {
+  const { destination } = settings;
   if (typeof (client as Partial<BigQueryClient> | null)?.dataset !== 'function')
     throw wrongType('client', 'a BigQuery of @google-cloud/bigquery', client);
-  if (!target) throw new TypeError("a load needs a destination: 'dataset.table'");
-  return withPrepared(passes, settings, async (prepared) => {
-    const { schema, rows, contentId } = prepared;
-    if (rows === 0 && mode === 'append') return { jobId: null, rows, alreadyLoaded: false, schema };
-    // A truncate cannot load twice, and must run even if an earlier one had this content: another may have come between.
-    const run = settings.runId ?? (mode === 'truncate' ? randomUUID() : '');
-    const id = hash(
-      'sha256',
-      JSON.stringify([target.projectId ?? '', target.dataset, target.table, mode, run, contentId]),
-    ).slice(0, 40);
-    const location = settings.location ?? client.location ?? (await locationOf(client, target));
-    return { ...(await new Loader(client, target, location, settings).run(id, prepared)), rows, schema };
-  });
+  if (!destination) throw new TypeError("a load needs a destination: 'dataset.table'");
+  if (settings.partitionUnit && settings.partitionBy === undefined)
+    throw new TypeError('partitionUnit needs partitionBy');
+  return new Load(client, rows, { ...settings, destination }).run();
 }

@@ -1,38 +1,70 @@
-// Reads the data twice, for its schema and then for its rows, which wait in a scratch file. So every refusal comes
-// before the first byte is sent.
+// The passes over the data. Its rows wait in a scratch file, so that every refusal comes before the first byte is sent.
 import { createHash } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import type { Checked } from '../arguments';
 import { buffersOf, type Data } from '../column/data';
 import type { Frame } from '../column/frame';
 import { asBuffer } from '../column/wtf8';
+import type { Frames } from '../formats/output';
 import { DIGESTS } from '../ops/digest-rows';
 import { addon, free } from '../runtime/addon';
 import { ScratchFile } from '../storage/temporary';
 import { TIME_COLUMN } from '../table/row-hash';
 import { RowWriter } from './rows';
-import { type Field, publicSchema, SchemaBuilder, type SchemaField, type SCHEMA_OPTIONS } from './schema';
+import { type Field, publicSchema, SchemaBuilder, type SCHEMA_OPTIONS } from './schema';
 
 const CHUNK = 1 << 20;
 
-/** Gives the same frames each time. `again` says that another pass will follow. */
-export type Passes = (again: boolean) => AsyncIterable<Frame> | Iterable<Frame>;
-
-export interface Prepared {
-  readonly schema: SchemaField[];
-  readonly rows: number;
-  /** Equal for the same rows and fields in any order, whatever their ingestion time. Of no use without `identify`. */
-  readonly contentId: string;
-  bytes: () => AsyncIterable<Uint8Array>;
+interface Running {
+  readonly tempDir?: string;
+  readonly signal?: AbortSignal;
 }
 
-export async function inferFields(
-  frames: ReturnType<Passes>,
-  options: Checked<typeof SCHEMA_OPTIONS>,
-): Promise<Field[]> {
+/** What `work` makes of each frame. Between two of those, the signal gets its turn. */
+async function* stepsOf<T>(
+  frames: Frames,
+  signal: AbortSignal | undefined,
+  work: (frame: Frame) => Iterable<T>,
+): AsyncGenerator<T> {
+  for await (const frame of frames) {
+    for (const step of work(frame)) {
+      if (signal) await setImmediate();
+      signal?.throwIfAborted();
+      yield step;
+    }
+  }
+}
+
+export async function survey(frames: Frames, { signal }: Running): Promise<SchemaBuilder> {
   const builder = new SchemaBuilder();
-  for await (const frame of frames) builder.add(frame);
-  return builder.finish(options);
+  for await (const frame of stepsOf(frames, signal, (one) => [one])) builder.add(frame);
+  return builder;
 }
+
+export async function inferFields(frames: Frames, options: Checked<typeof SCHEMA_OPTIONS> & Running): Promise<Field[]> {
+  return (await survey(frames, options)).finish(options);
+}
+
+export async function withRowsFile<T>(
+  frames: Frames,
+  writer: RowWriter,
+  { tempDir, signal }: Running,
+  use: (file: ScratchFile) => Promise<T>,
+): Promise<T> {
+  const file = await ScratchFile.create(tempDir);
+  try {
+    for await (const lines of stepsOf(frames, signal, (frame) => writer.lines(frame))) {
+      const bytes = buffersOf(lines).values as Uint8Array;
+      await file.append([bytes]);
+      free(bytes);
+    }
+    return await use(file);
+  } finally {
+    await file.close();
+  }
+}
+
+export const storedRows = (file: ScratchFile): AsyncIterable<Uint8Array> => file.chunks(CHUNK);
 
 /** The sum of the lines' SHA-256, each read as one number. */
 function sumOfDigests(lines: Data): bigint {
@@ -45,35 +77,19 @@ function sumOfDigests(lines: Data): bigint {
   return sums.reduce((total, sum) => (total << 32n) + BigInt(sum), 0n);
 }
 
-export async function withPrepared<T>(
-  passes: Passes,
-  options: Checked<typeof SCHEMA_OPTIONS> & { tempDir?: string; signal?: AbortSignal },
-  use: (prepared: Prepared) => Promise<T>,
-  identify = true,
-): Promise<T> {
-  const fields = await inferFields(passes(true), options);
-  const identifying = [...fields.keys()]
-    .filter((i) => fields[i].source !== TIME_COLUMN)
-    .sort((a, b) => (fields[a].name < fields[b].name ? -1 : 1));
+/**
+ * Equal for the same rows and fields in any order, whatever their ingestion time. Job ids are made of it, so it can
+ * never change: it goes by the types that the values alone call for, and knows nothing of the table.
+ */
+export async function contentIdOf(frames: Frames, inferred: readonly Field[], { signal }: Running): Promise<string> {
+  const fields = inferred
+    .filter(({ source }) => source !== TIME_COLUMN)
+    .map((field) => (field.declared ? field : { ...field, type: field.shape.type }))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
   const writer = new RowWriter(fields);
-  const file = await ScratchFile.create(options.tempDir);
-  try {
-    let sum = 0n;
-    for await (const frame of passes(false)) {
-      for (const piece of writer.pieces(frame)) {
-        options.signal?.throwIfAborted();
-        if (identify) sum += sumOfDigests(piece.lines(identifying));
-        const bytes = buffersOf(piece.lines()).values as Uint8Array;
-        await file.append([bytes]);
-        free(bytes);
-      }
-    }
-    const schema = publicSchema(fields);
-    const contentId = createHash('sha256')
-      .update(JSON.stringify([identifying.map((i) => schema[i]), writer.rows, sum.toString(16)]))
-      .digest('hex');
-    return await use({ schema, rows: writer.rows, contentId, bytes: () => file.chunks(CHUNK) });
-  } finally {
-    await file.close();
-  }
+  let sum = 0n;
+  for await (const lines of stepsOf(frames, signal, (frame) => writer.lines(frame))) sum += sumOfDigests(lines);
+  return createHash('sha256')
+    .update(JSON.stringify([publicSchema(fields), writer.rows, sum.toString(16)]))
+    .digest('hex');
 }

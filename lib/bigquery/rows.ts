@@ -11,7 +11,7 @@ import { fieldsIn, itemsIn, NO_FIELD, spread } from '../formats/json/layers';
 import { show } from '../messages';
 import { addon } from '../runtime/addon';
 import { printedAs, untyped } from './columns';
-import { type ScalarType, WRITERS } from './scalars';
+import { type ScalarType, typeText, writerOf } from './scalars';
 import { type Field, PIECE_ROWS } from './schema';
 
 const MAX_ROW_BYTES = 100e6;
@@ -24,13 +24,24 @@ const WHY: Partial<Record<Field['type'], string>> = {
   JSON: ', which must be valid Unicode',
 };
 
-/** Is told of a cell that cannot be written, which is then left missing. */
-type Refuse = (at: number, field: Field, problem: string) => void;
+/** A cell that cannot be written. */
+export interface Misfit {
+  readonly row: number;
+  readonly field: Field;
+  readonly cause: 'type' | 'missing' | 'size';
+  readonly problem: string;
+}
+
+export const misfitText = ({ row, field, problem }: Misfit): string =>
+  `row ${row}, field ${show(field.path)}: ${problem}`;
+
+/** The cell is then left missing. */
+type Refuse = (misfit: Misfit) => void;
 
 const through =
   (parents: Int32Array, refuse: Refuse): Refuse =>
-  (at, field, problem) =>
-    refuse(parents[at], field, problem);
+  (misfit) =>
+    refuse({ ...misfit, row: parents[misfit.row] });
 
 function joinFields(
   rows: number,
@@ -39,7 +50,7 @@ function joinFields(
   after: string,
   validity?: Uint8Array,
 ): Data {
-  const names = fields.map(({ name }) => Buffer.from(`"${name}":`));
+  const names = fields.map(({ name }) => Buffer.from(`${JSON.stringify(name)}:`));
   return plain(STRING, rows, {
     ...addon.joinJsonFields(rows, names, texts.map(buffersOf), Buffer.from(after)),
     validity,
@@ -53,23 +64,33 @@ function checkRequired(text: Data, field: Field, refuse: Refuse, parents?: Uint8
   const gaps = valid.map((bits, i) => ~bits & (parents?.[i] ?? 255));
   const byte = gaps.findIndex((bits) => bits !== 0);
   const at = 8 * byte + 31 - Math.clz32(gaps[byte] & -gaps[byte]);
-  if (byte >= 0 && at < text.length) refuse(at, field, 'it is REQUIRED, but missing');
+  if (byte >= 0 && at < text.length)
+    refuse({ row: at, field, cause: 'missing', problem: 'it is REQUIRED, but missing' });
   return text;
 }
 
 /** For what must be read one value at a time, such as text that is to be a time. */
 function eachValue(data: Data, field: Field, type: ScalarType, refuse: Refuse): Data {
+  const write = writerOf(type, field.limits);
   // As text, a time keeps the digits that a Date would drop.
-  const texts = toValues(data.dtype.kind === 'datetime' ? cast(data, STRING) : data).map((value, at) => {
-    const text = value === null ? null : WRITERS[type](value);
-    if (text === undefined) refuse(at, field, `${show(value)} does not fit ${type}${WHY[type] ?? ''}`);
-    return text;
-  });
+  const values = toValues(data.dtype.kind === 'datetime' ? cast(data, STRING) : data);
+  const texts = values.map((value) => (value === null ? null : write(value)));
+  const row = texts.indexOf(undefined);
+  if (row >= 0) {
+    const why = field.limits ? '' : (WHY[type] ?? '');
+    refuse({
+      row,
+      field,
+      cause: 'type',
+      problem: `${show(values[row])} does not fit ${typeText(type, field.limits)}${why}`,
+    });
+  }
   return fromValues(texts);
 }
 
 function itemTexts(data: Data, field: Field, refuse: Refuse): Data {
-  if (field.type !== 'RECORD') return printedAs(data, field.type) ?? eachValue(data, field, field.type, refuse);
+  if (field.type !== 'RECORD')
+    return (field.limits ? undefined : printedAs(data, field.type)) ?? eachValue(data, field, field.type, refuse);
   const { validity, fields } = fieldsIn(data);
   const texts = (field.fields ?? []).map((child) => {
     const { values, parents } = fields.get(child.source) ?? NO_FIELD;
@@ -98,25 +119,27 @@ function checkSizes(fields: readonly Field[], texts: readonly Data[], refuse: Re
     );
     if (sizes.reduce((a, b) => a + b, 2) <= MAX_ROW_BYTES) continue;
     const largest = fields[sizes.indexOf(Math.max(...sizes))];
-    return refuse(row, largest, 'it makes the row larger than 100 MB, which is the most that BigQuery loads');
+    const problem = 'it makes the row larger than 100 MB, which is the most that BigQuery loads';
+    return refuse({ row, field: largest, cause: 'size', problem });
   }
 }
 
 const countFields = (fields: readonly Field[] = []): number =>
   fields.reduce((total, field) => total + 1 + countFields(field.fields), 0);
 
-export interface Piece {
-  /** A line for each row, with the fields at these places, or with all. */
-  lines(places?: readonly number[]): Data;
-}
-
 export class RowWriter {
   rows = 0;
 
-  constructor(private readonly fields: readonly Field[]) {}
+  /** Without `onMisfit`, the first row that cannot be written is an error. */
+  constructor(
+    private readonly fields: readonly Field[],
+    private readonly onMisfit: (misfit: Misfit) => void = (misfit) => {
+      throw new InputError(misfitText(misfit));
+    },
+  ) {}
 
-  /** Throws for the first row that cannot be written. */
-  *pieces(frame: Frame): Generator<Piece> {
+  /** Text columns with a line for each row. */
+  *lines(frame: Frame): Generator<Data> {
     const fitting = Math.min(PIECE_CELLS / countFields(this.fields), (frame.numRows * PIECE_BYTES) / frameBytes(frame));
     const step = Math.max(8, Math.min(PIECE_ROWS, 8 * Math.floor(fitting / 8)));
     for (let from = 0; from < frame.numRows; from += step)
@@ -124,24 +147,21 @@ export class RowWriter {
   }
 
   check(frame: Frame): void {
-    for (const piece of this.pieces(frame)) void piece;
+    for (const lines of this.lines(frame)) void lines;
   }
 
-  #piece({ names, columns, numRows }: Frame): Piece {
+  #piece({ names, columns, numRows }: Frame): Data {
     const { fields } = this;
-    let first = { at: Infinity, message: '' };
-    const refuse: Refuse = (at, { path }, problem) => {
-      if (at < first.at) first = { at, message: `row ${this.rows + at}, field ${show(path)}: ${problem}` };
-    };
+    const misfits: Misfit[] = [];
+    const refuse: Refuse = (misfit) => void misfits.push({ ...misfit, row: this.rows + misfit.row });
     const byName = new Map(names.map((name, i) => [name, columns[i]]));
     const texts = fields.map((field) => {
       const data = byName.get(field.source) ?? mixed(new Array<unknown>(numRows).fill(null));
       return checkRequired(valueTexts(data.nested ? untyped(data) : data, field, refuse), field, refuse);
     });
     checkSizes(fields, texts, refuse);
-    if (first.message) throw new InputError(first.message);
+    for (const misfit of misfits.sort((a, b) => a.row - b.row)) this.onMisfit(misfit);
     this.rows += numRows;
-    const pick = <T>(all: readonly T[], places?: readonly number[]): readonly T[] => places?.map((i) => all[i]) ?? all;
-    return { lines: (places) => joinFields(numRows, pick(fields, places), pick(texts, places), '\n') };
+    return joinFields(numRows, fields, texts, '\n');
   }
 }

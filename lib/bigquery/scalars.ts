@@ -63,7 +63,7 @@ const fixedPoint =
         : null) ?? [];
     const fits =
       digits !== undefined &&
-      digits.length + Number(exponent) <= wholeDigits &&
+      (digits === '0' ? 0 : digits.length) + Number(exponent) <= wholeDigits &&
       fraction.replace(/0+$/, '').length - Number(exponent) <= scale;
     return fits ? `"${String(value)}"` : undefined;
   };
@@ -84,7 +84,7 @@ function isoTime(value: unknown): string | undefined {
   return text !== undefined && CANONICAL_TIME.test(text) ? text : undefined;
 }
 
-export const WRITERS: Record<ScalarType, Writer> = {
+const WRITERS: Record<ScalarType, Writer> = {
   STRING: (value) => quoted(textOf(value) ?? jsonText(value)),
   BYTES: (value) => (types.isUint8Array(value) ? quoted(textOf(value)) : undefined),
   INTEGER: integer,
@@ -106,3 +106,20 @@ export const WRITERS: Record<ScalarType, Writer> = {
   // JSON.stringify escapes no surrogate but a lone one.
   JSON: (value) => (/(?<!\\)(\\\\)*\\ud[89a-f]/.test(jsonText(value)) ? undefined : jsonText(value)),
 };
+
+/** Of a table's column, such as STRING(10) or NUMERIC(9, 2). */
+export type Limits = readonly [most: number, scale?: number];
+
+export const typeText = (type: string, limits?: Limits): string => (limits ? `${type}(${limits.join(', ')})` : type);
+
+/** BigQuery would refuse a text that is too long, but round a number that is too fine. */
+export function writerOf(type: ScalarType, limits?: Limits): Writer {
+  if (!limits) return WRITERS[type];
+  const [most, scale = 0] = limits;
+  if (type === 'NUMERIC' || type === 'BIGNUMERIC') return fixedPoint(most - scale, scale);
+  return (value) => {
+    const size =
+      type === 'BYTES' && types.isUint8Array(value) ? value.length : [...(textOf(value) ?? jsonText(value))].length;
+    return size <= most ? WRITERS[type](value) : undefined;
+  };
+}

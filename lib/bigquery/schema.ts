@@ -4,8 +4,9 @@ import { compareCodePoints } from '../column/wtf8';
 import { InputError, KeyError, LimitError } from '../errors';
 import { count, show, suggest, within } from '../messages';
 import { fieldName } from './names';
-import { SCALAR_TYPES, type ScalarType } from './scalars';
+import { type Limits, SCALAR_TYPES, type ScalarType } from './scalars';
 import { Shape } from './shape';
+import { Stamps } from './stamps';
 
 export interface SchemaField {
   name: string;
@@ -31,6 +32,10 @@ export interface Field extends Omit<SchemaField, 'fields'> {
   readonly source: string;
   readonly path: string;
   readonly fields?: Field[];
+  readonly shape: Shape;
+  /** Whether the type is from `fieldTypes`. */
+  readonly declared: boolean;
+  readonly limits?: Limits;
 }
 
 const MAX_FIELDS = 10_000;
@@ -39,9 +44,15 @@ export const PIECE_ROWS = 8192;
 
 export class SchemaBuilder {
   readonly #root = new Shape();
+  readonly #stamps = new Stamps();
   #rows = 0;
 
+  get rows(): number {
+    return this.#rows;
+  }
+
   add(frame: Frame): void {
+    this.#stamps.add(frame);
     for (let from = 0; from === 0 || from < frame.numRows; from += PIECE_ROWS) {
       const { names, columns, numRows } = sliceRows(frame, from, Math.min(frame.numRows, from + PIECE_ROWS));
       names.forEach((name, i) => {
@@ -55,12 +66,16 @@ export class SchemaBuilder {
     }
   }
 
-  finish({ required = [], fieldTypes = new Map<string, ScalarType>() }: Checked<typeof SCHEMA_OPTIONS>): Field[] {
+  /** `fieldTypes` may name a field that the data lacks, if it is `known`. */
+  finish(
+    { required = [], fieldTypes = new Map<string, ScalarType>() }: Checked<typeof SCHEMA_OPTIONS>,
+    known: (path: string) => boolean = () => false,
+  ): Field[] {
     const paths: string[] = [];
     const describe = (source: string, shape: Shape, parent: string): Field => {
       const path = parent + source;
       paths.push(path);
-      const type = fieldTypes.get(path) ?? shape.type;
+      const type = fieldTypes.get(path) ?? this.#stamps.typeOf(path) ?? shape.type;
       const repeated = shape.isList && type !== 'JSON';
       if (repeated && required.includes(path))
         throw new RangeError(`field ${show(path)} is REPEATED, so it cannot be REQUIRED too`);
@@ -73,12 +88,14 @@ export class SchemaBuilder {
               `${path}.`,
             )
           : undefined;
-      return { source, path, name: fieldName(source), type, mode, fields };
+      return { source, path, name: fieldName(source), type, mode, fields, shape, declared: fieldTypes.has(path) };
     };
     const describeAll = (shapes: Iterable<[string, Shape]>, parent: string): Field[] =>
       distinct(Array.from(shapes, ([source, shape]) => describe(source, shape, parent)));
     const fields = describeAll(this.#root.children, '');
-    const unknown = [...required, ...fieldTypes.keys()].filter((path) => !paths.includes(path));
+    const unknown = [...required, ...[...fieldTypes.keys()].filter((path) => !known(path))].filter(
+      (path) => !paths.includes(path),
+    );
     if (unknown.length > 0)
       throw new KeyError(`the data has no field ${show(unknown[0])}${suggest(unknown[0], paths)}`, unknown);
     if (paths.length > MAX_FIELDS)

@@ -40,6 +40,10 @@ export class Shape {
   readonly #sorts = new Set<Sort>();
   #single = false;
   #listed = false;
+  /** Whether a list has had a null or a list as an item. */
+  #ragged = false;
+  #tooDeep = false;
+  #filled = false;
 
   child(name: string): Shape {
     const child = this.children.get(name) ?? new Shape();
@@ -53,6 +57,7 @@ export class Shape {
     } else if (!(data.dtype.kind === 'string' && isAllMissing(data))) {
       this.#single = true;
       this.#sorts.add(sortOfDtype(data));
+      this.#filled ||= !isAllMissing(data);
     }
   }
 
@@ -65,7 +70,9 @@ export class Shape {
     const { values, parents } = itemsIn(cells);
     const within = seenIn(values);
     // An array can hold neither nulls nor arrays, but a JSON value can.
-    if (within & (Seen.Missing | Seen.List)) this.#sorts.add('JSON');
+    this.#ragged ||= (within & (Seen.Missing | Seen.List)) !== 0;
+    if (this.#ragged) this.#sorts.add('JSON');
+    this.#filled ||= this.#ragged;
     this.#addItems(values, within, depth, (at) => blame(parents[at]));
   }
 
@@ -78,20 +85,26 @@ export class Shape {
         `${show(values[at])} cannot be loaded; turn it into text, a number, an array or a plain object`,
       );
     }
+    this.#filled ||= (seen & ~(Seen.Missing | Seen.List)) !== 0;
     for (const [bits, sort] of SORTS) if (seen & bits) this.#sorts.add(sort);
     // JSON's 1.0 is a whole number.
     if (seen & Seen.Float && !this.#sorts.has('FLOAT'))
       this.#sorts.add(cells.cells || tryCast(scalarsIn(cells, Seen.Float), INT).failedRow >= 0 ? 'FLOAT' : 'INTEGER');
     if (!(seen & Seen.Object)) return;
-    this.#sorts.add(depth >= MAX_RECORD_DEPTH ? 'JSON' : 'RECORD');
-    if (depth >= MAX_RECORD_DEPTH) return;
+    this.#sorts.add('RECORD');
+    this.#tooDeep = depth >= MAX_RECORD_DEPTH;
+    if (this.#tooDeep) return;
     for (const [name, { values, parents }] of fieldsIn(cells).fields)
       this.child(name).#add(values, depth + 1, (at) => blame(parents[at]));
   }
 
+  #only(...sorts: Sort[]): boolean {
+    return [...this.#sorts].every((sort) => sorts.includes(sort));
+  }
+
   /** JSON takes whatever no other type holds without loss. */
   get type(): ScalarType | 'RECORD' {
-    const only = (...sorts: Sort[]): boolean => [...this.#sorts].every((sort) => sorts.includes(sort));
+    const only = this.#only.bind(this);
     if (this.#single && this.#listed) return 'JSON';
     if (only('STRING')) return 'STRING';
     if (only('RECORD')) return this.children.size > 0 ? 'RECORD' : 'JSON';
@@ -104,6 +117,28 @@ export class Shape {
   }
 
   get isList(): boolean {
-    return this.#listed && !this.#single && !this.#sorts.has('JSON');
+    return this.#listed && !this.#single && !this.#ragged && !this.#tooDeep;
+  }
+
+  /** More than nulls and empty lists. */
+  get hasValues(): boolean {
+    return this.#filled;
+  }
+
+  /** By its values, or by the dtype of a column without any. */
+  get hasType(): boolean {
+    return this.#sorts.size > 0;
+  }
+
+  get hasLists(): boolean {
+    return this.#listed;
+  }
+
+  get objects(): 'none' | 'some' | 'all' {
+    return !this.#sorts.has('RECORD') ? 'none' : this.#only('RECORD') ? 'all' : 'some';
+  }
+
+  get isNumeric(): boolean {
+    return this.#only('INTEGER', 'wide', 'huge', 'FLOAT', 'NUMERIC', 'BIGNUMERIC');
   }
 }

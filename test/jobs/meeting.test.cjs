@@ -5,6 +5,8 @@ const { positions } = require('../support/model.cjs');
 const { byDuckDb } = require('../support/parquet-files.cjs');
 
 const folder = scratchFolder();
+// Many of these pairs are retyped columns, each with a warning.
+beforeAll(() => void jest.spyOn(process, 'emitWarning').mockImplementation());
 
 const ticks = (unit) => [0n, 86400n * 10n ** BigInt(3 * ['s', 'ms', 'us', 'ns'].indexOf(unit))];
 /** Two values that each kind's dtypes share, and one that is hard for the others. */

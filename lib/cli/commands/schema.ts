@@ -10,7 +10,7 @@ import { writeBytes } from '../../storage/output';
 import { withInputs, writeSettings } from '../../jobs/job';
 import { count } from '../../messages';
 import { type CommonFlags, invoke, withCommonFlags } from '../common';
-import { type FieldFlags, withFieldFlags } from './load';
+import { type FieldFlags, inferring, withFieldFlags, withNoInfer } from './load';
 
 async function describe(input: Input): Promise<Frame> {
   let [names, dtypes, types]: (readonly string[])[] = [[], [], []];
@@ -49,19 +49,17 @@ export function addSchema(program: Command): void {
     .description("list each column's name, dtype, missing cells and full type")
     .argument('<input...>')
     .option('--bigquery', 'print the JSON schema that bq load takes');
-  withCommonFlags(withFieldFlags(command), ['orders.csv --infer', 'events.jsonl --bigquery -o schema.json']).action(
-    (paths: string[], flags: Flags) =>
-      invoke([paths], flags, ({ sources, target, settings }) => {
-        if (!flags.bigquery && (flags.required ?? flags.fieldTypes))
-          throw new TypeError('--required and --field-types need --bigquery');
-        return withInputs(sources, settings, async ([input]) => {
-          if (flags.bigquery) await writeBytes([Buffer.from(await bigQueryText(input, flags))], target, {});
-          else await writeFrames([await describe(input)], target, writeSettings(settings));
-          const text = (input.format === 'csv' || input.format === 'tsv') && !flags.infer && !flags.types;
-          return (
-            count(input.rowsRead, 'row') + (text ? '; CSV cells stay text unless --infer or --types is given' : '')
-          );
-        });
-      }),
+  const examples = ['orders.csv --infer', 'events.jsonl --bigquery -o schema.json'];
+  withNoInfer(withCommonFlags(withFieldFlags(command), examples)).action((paths: string[], flags: Flags) =>
+    invoke([paths], flags.bigquery ? inferring(flags) : flags, ({ sources, target, settings }) => {
+      if (!flags.bigquery && (flags.required ?? flags.fieldTypes))
+        throw new TypeError('--required and --field-types need --bigquery');
+      return withInputs(sources, settings, async ([input]) => {
+        if (flags.bigquery) await writeBytes([Buffer.from(await bigQueryText(input, flags))], target, {});
+        else await writeFrames([await describe(input)], target, writeSettings(settings));
+        const text = (input.format === 'csv' || input.format === 'tsv') && !input.options.infer && !flags.types;
+        return count(input.rowsRead, 'row') + (text ? '; CSV cells stay text unless --infer or --types is given' : '');
+      });
+    }),
   );
 }
