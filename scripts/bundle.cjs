@@ -7,6 +7,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const manifest = require('../package.json');
+const { portableTypes } = require('./portable-types.cjs');
 
 const root = path.join(__dirname, '..');
 const [lib, compiled, dist] = ['lib', 'build-ts', 'dist'].map((folder) => path.join(root, folder));
@@ -106,7 +107,7 @@ function writeStub(name, surface) {
     ...(surface ? [`0 && (module.exports = { ${surface.exports} });`] : []),
   ];
   write(`${name}.js`, `${lines.join('\n')}\n`, isCommand ? 0o755 : undefined);
-  write(`${name}.d.ts`, fs.readFileSync(path.join(compiled, `${name}.d.ts`)));
+  write(`${name}.d.ts`, portableTypes(name, fs.readFileSync(path.join(compiled, `${name}.d.ts`), 'utf8')));
 }
 
 async function main() {

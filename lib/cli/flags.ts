@@ -19,6 +19,7 @@ export interface InputFlags {
   inputFormat?: string;
   types?: Map<string, string>;
   infer?: boolean;
+  header?: boolean;
   nested?: string;
 }
 
@@ -90,6 +91,8 @@ export function readOptionsOf(flags: InputFlags, own: InputFlags = {}): Record<s
   return {
     ...rest,
     format: inputFormat,
+    // commander gives --no-header a default, which is not the user's word that there is a header.
+    header: own.header ?? (flags.header === false ? false : undefined),
     types: types && Object.fromEntries([...(flags.types ?? []), ...(own.types ?? [])]),
   };
 }
