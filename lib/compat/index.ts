@@ -1,1 +1,1 @@
-export {};
+export { farmFingerprint, icebergBucket, kafkaPartition, sparkHash, sparkXxhash64 } from './hashes';

@@ -1,7 +1,9 @@
 // Splits a file so that equal keys land in one part.
 import { appendFile } from 'node:fs/promises';
+import type { Frame } from '../column/frame';
 import type { Encoder } from '../formats/batch';
 import { type OutputPlan, planOutput } from '../formats/encoders';
+import type { Input } from '../formats/input';
 import type { OutputSettings } from '../formats/output-name';
 import { pickKeys } from '../ops/keys';
 import { PACKED_SUFFIX, packNow } from '../storage/compression';
@@ -12,7 +14,7 @@ import { budgetOf, type JobSettings, withInputs, writeRows, writeSettings } from
 import { gathered, type Rows } from './rows';
 import { Run, Scratch } from './scratch';
 import { Side } from './side';
-import { split, type Splitting } from './split';
+import { split } from './split';
 
 export const MAX_PARTS = 100_000;
 
@@ -20,9 +22,11 @@ export const MAX_PARTS = 100_000;
 export const partName = (part: number, extension: string): string =>
   `part-${String(part).padStart(5, '0')}.${extension}`;
 
-export interface Partitioning extends Pick<Splitting, 'assign'> {
+export interface Partitioning {
   readonly on: readonly string[];
   readonly parts: number;
+  /** Each row's part, in place of the hash. */
+  readonly partsOf?: (keys: Frame, input: Input) => Int32Array;
 }
 
 /** Gives each part its rows. */
@@ -58,7 +62,8 @@ async function writeInTurn(cut: Cut, paths: readonly string[], budget: Budget, s
 /** Writes each row to the file of hashRows(keys) % parts. Every part gets a file. Returns the number of rows. */
 export function runPartition(source: unknown, folder: string, settings: JobSettings & Partitioning): Promise<number> {
   return withInputs([source], settings, async ([input]) => {
-    const { on, parts, assign } = settings;
+    const { on, parts, partsOf } = settings;
+    const assign = partsOf && ((frame: Frame) => partsOf(frame, input));
     const budget = budgetOf(settings);
     const side = await Side.of(input, budget.batch);
     const keys = side.resolve(on);

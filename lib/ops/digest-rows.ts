@@ -1,7 +1,9 @@
+import type { Addon } from '../../typings/addon';
 import { boolean, names, oneOf, readOptions, string } from '../arguments';
 import { Column } from '../column/column';
 import { type Data, isAllMissing, plain } from '../column/data';
 import { isFloat, isTime, STRING } from '../column/dtype';
+import type { Frame } from '../column/frame';
 import { toValues } from '../column/to-values';
 import { encodeText } from '../column/wtf8';
 import { addon } from '../runtime/addon';
@@ -51,6 +53,22 @@ function checkText(keys: KeyColumns, dbt: boolean, style: string): void {
   });
 }
 
+export interface Joining extends Pick<DigestOptions, 'nullText' | 'style' | 'preset'> {
+  separator: string;
+}
+
+/** How the addon is to join these keys' text. */
+export function textFormat(keys: KeyColumns, joining: Joining): Parameters<Addon['digestRows']>[2] {
+  const { separator, style = 'plain', nullText = style === 'python' ? 'None' : '' } = joining;
+  checkText(keys, joining.preset === 'dbt', style);
+  return { separator: encodeText(separator), nullText: encodeText(nullText), style: STYLES.indexOf(style) };
+}
+
+export function hexByName(frame: Frame, algorithm: (typeof DIGESTS)[number]): Data {
+  const { columns, names: fields } = fieldsOf(frame);
+  return plain(STRING, frame.numRows, addon.digestRows(columns, DIGESTS.indexOf(algorithm), undefined, fields));
+}
+
 /** A digest of each row, as lower-case hex. */
 export function digestRows(keys: Keys, options?: DigestOptions): Column {
   const given = readOptions('digestRows', options, {
@@ -62,29 +80,18 @@ export function digestRows(keys: Keys, options?: DigestOptions): Column {
     style: oneOf(STYLES),
     preset: oneOf(['dbt']),
   });
-  const {
-    algorithm = 'sha256',
-    separator,
-    style = 'plain',
-    nullText = style === 'python' ? 'None' : '',
-  } = given.preset ? { ...DBT, ...given } : given;
+  const settled = given.preset ? { ...DBT, ...given } : given;
+  const { algorithm = 'sha256', separator } = settled;
   if (separator === undefined && (given.style ?? given.nullText) !== undefined) {
     throw new TypeError('style and nullText shape the joined text, so they need a separator');
   }
   if (given.byName) {
     if (separator !== undefined)
       throw new TypeError('joined text has no names, so byName takes no separator or preset');
-    const frame = namedKeys(keys, given.columns);
-    const fields = fieldsOf(frame);
-    const digests = addon.digestRows(fields.columns, DIGESTS.indexOf(algorithm), undefined, fields.names);
-    return new Column(plain(STRING, frame.numRows, digests));
+    return new Column(hexByName(namedKeys(keys, given.columns), algorithm));
   }
   const picked = toKeys(keys, given.columns);
-  if (separator !== undefined) checkText(picked, given.preset === 'dbt', style);
-  const text =
-    separator === undefined
-      ? undefined
-      : { separator: encodeText(separator), nullText: encodeText(nullText), style: STYLES.indexOf(style) };
+  const text = separator === undefined ? undefined : textFormat(picked, { ...settled, separator });
   return new Column(
     plain(STRING, picked.numRows, addon.digestRows(keyBuffers(picked), DIGESTS.indexOf(algorithm), text)),
   );

@@ -54,7 +54,7 @@ function ownOffsets(data: Data): { offsets: Uint8Array; from: number; to: number
 }
 
 /** `size` items or bytes for each row, also for a missing one. */
-function evenItems(data: Data, size: number): Data {
+export function evenItems(data: Data, size: number): Data {
   const { offsets = new Int32Array(1), validity } = data.nested ?? buffersOf(data);
   const items = data.nested?.children[0] ?? fromTypedArray(buffersOf(data).values);
   const positions = addon.fixedItems({ length: data.length, validity }, offsets, size);
