@@ -5,15 +5,15 @@ import type { Encoder } from '../formats/batch';
 import { count } from '../messages';
 
 /** Widths are settled for this many rows at a time. */
-const PAGE_ROWS = 1000;
-const GAP = '  ';
+export const PAGE_ROWS = 1000;
+export const GAP = '  ';
 /** Rather than cut text to less, columns are left out. */
 const LEAST_WIDTH = 16;
 /** A longer cell would push every other row's neighbours out of sight. */
-const MOST_WIDTH = 500;
+export const MOST_WIDTH = 500;
 
 /** The widths of the first columns, as many as fit the line. Half a number would mislead, so `whole` ones are never cut. */
-function fitted(needed: readonly number[], whole: readonly boolean[], lineWidth: number): number[] {
+export function fitted(needed: readonly number[], whole: readonly boolean[], lineWidth: number): number[] {
   const cut = (most: number): number[] => needed.map((width, c) => (whole[c] ? width : Math.min(width, most)));
   const fitting = (widths: readonly number[]): number => {
     let used = -GAP.length;
@@ -23,6 +23,11 @@ function fitted(needed: readonly number[], whole: readonly boolean[], lineWidth:
   let most = Math.min(MOST_WIDTH, lineWidth);
   while (most > LEAST_WIDTH && fitting(cut(most)) < columns) most--;
   return cut(most).slice(0, columns);
+}
+
+export function leftOutNote(names: readonly string[], lineWidth: number): string {
+  if (names.length === 0) return '';
+  return `${clip(`… and ${count(names.length, 'more column')}, which a pipe shows: ${names.join(', ')}`, 2 * lineWidth)}\n`;
 }
 
 /** Where a later page needs wider columns, the header is printed again. */
@@ -66,10 +71,7 @@ export function tableEncoder(lineWidth: number): Encoder {
       return chunks;
     },
     finish() {
-      const chunks = flush();
-      if (leftOut.length === 0) return chunks;
-      const note = `… and ${count(leftOut.length, 'more column')}, which a pipe shows: ${leftOut.join(', ')}`;
-      return [...chunks, Buffer.from(`${clip(note, 2 * lineWidth)}\n`)];
+      return [...flush(), Buffer.from(leftOutNote(leftOut, lineWidth))];
     },
   };
 }

@@ -47,17 +47,21 @@ export function pad(text: string, width: number, alignRight: boolean): string {
 
 export const alignsRight = ({ dtype }: Data): boolean => dtype.kind === 'number' || dtype.kind === 'timedelta';
 
-/** One line for each cell, from no more than about `most` of its characters. */
-export function cellTexts(data: Data, most = Infinity): string[] {
+/** Each cell's text as it is, or null. Only the first `mostBytes` of bytes are spelled. */
+export function rawTexts(data: Data, mostBytes = Infinity): (string | null)[] {
   const { kind } = data.dtype;
-  const json = data.nested !== undefined;
-  const raw = !json && (kind === 'any' || kind === 'binary');
-  const text = (value: unknown): string => {
-    if (value === null) return 'null';
-    if (json) return value as string;
-    if (kind === 'binary') return `0x${Buffer.from((value as Uint8Array).subarray(0, most)).toString('hex')}`;
-    return raw || value === '' || value === 'null' ? show(value) : (value as string);
-  };
-  const values = toValues(json ? jsonTextOf(data) : raw ? data : tryCast(data, STRING).data);
-  return values.map((value) => escapeControls(text(value).slice(0, most)));
+  if (data.nested) return toValues(jsonTextOf(data)) as (string | null)[];
+  if (kind !== 'any' && kind !== 'binary') return toValues(tryCast(data, STRING).data) as (string | null)[];
+  const hex = (bytes: Uint8Array): string => `0x${Buffer.from(bytes.subarray(0, mostBytes)).toString('hex')}`;
+  return toValues(data).map((value) =>
+    value === null ? null : kind === 'any' ? show(value) : hex(value as Uint8Array),
+  );
 }
+
+/** A cell on one line, where neither empty text nor the word null passes for a missing one. */
+export const lineOf = (text: string | null): string =>
+  text === null ? 'null' : text === '' || text === 'null' ? show(text) : escapeControls(text);
+
+/** One line for each cell, from no more than about `most` of its characters. */
+export const cellTexts = (data: Data, most = Infinity): string[] =>
+  rawTexts(data, most).map((text) => lineOf(text && text.slice(0, most)));

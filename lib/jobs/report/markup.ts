@@ -1,0 +1,48 @@
+// Users' text as HTML. It only ever goes between tags, never into an attribute, and all of it passes through `spell`.
+import { escapeControls } from '../../column/display';
+import { contrast, type Excerpt, firstOf, isUnseen } from './excerpt';
+
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
+
+/** What shows as nothing, or as a plain space, or reorders its line. Joiners and selectors belong to emoji and scripts. */
+const HIDDEN =
+  /(?:(?![ \u200c\u200d\ufe0f\u{e0020}-\u{e007f}])[\s\p{Cc}\p{Cf}\p{Cs}\p{Default_Ignorable_Code_Point}])+/gu;
+const OUTER_SPACES = /^ +| +$/g;
+const MOST_NAME = 80;
+
+const hex = (letter: string): string => (letter.codePointAt(0) as number).toString(16).toUpperCase().padStart(4, '0');
+
+function codeOf(letter: string): string {
+  if (letter === ' ') return '·';
+  if (letter < '\xa0') return escapeControls(letter);
+  return letter.length > 1 ? `\\u{${hex(letter)}}` : `\\u${hex(letter)}`;
+}
+
+const badge = (run: string): string => `<code>${Array.from(run, codeOf).join('')}</code>`;
+
+function spell(text: string, hidden = HIDDEN): string {
+  return text.replace(/[&<>]/g, (sign) => ENTITIES[sign]).replace(hidden, badge);
+}
+
+const aside = (word: string): string => `<i>${word}</i>`;
+
+/** `text` is null for a missing cell. */
+export function cellHtml(text: string | null, most: number): string {
+  if (!text) return aside(text === null ? 'missing' : 'empty');
+  return spell(firstOf(text, most)).replace(OUTER_SPACES, badge);
+}
+
+export const nameHtml = (name: string, most = MOST_NAME): string => `<bdi>${cellHtml(name, most)}</bdi>`;
+
+/** An old and a new cell, with what differs marked. */
+export function pairHtml(old: string | null, now: string | null, most: number): [string, string] {
+  if (!old || !now || old === now) return [cellHtml(old, most), cellHtml(now, most)];
+  const [a, b] = contrast(old, now, most);
+  const looksAlike = (isUnseen(a.middle) && isUnseen(b.middle)) || a.middle.normalize() === b.middle.normalize();
+  const html = ({ start, middle, end }: Excerpt): string => {
+    const shown = looksAlike ? spell(middle, isUnseen(middle) ? /[^]+/gu : /[^ -~]+/gu) : spell(middle);
+    if (start + end === '') return shown.replace(OUTER_SPACES, badge);
+    return `${spell(start)}${middle && `<mark>${shown}</mark>`}${spell(end)}`.replace(OUTER_SPACES, badge);
+  };
+  return [html(a), html(b)];
+}

@@ -1,0 +1,144 @@
+// The report's tables of rows. A row's text is bounded, whatever its cells and however many columns it has.
+import { rawTexts } from '../../column/display';
+import { columnsOf, type Frame, selectColumns, takeRows } from '../../column/frame';
+import { take } from '../../column/take';
+import { typeText } from '../../column/type-text';
+import { count } from '../../messages';
+import type { DiffBatch } from '../diff-view';
+import { looksNumeric } from './excerpt';
+import { cellHtml, nameHtml, pairHtml } from './markup';
+
+/** The characters that a row's cells share, and the least and the most that one gets. */
+const [ROW_TEXT, LEAST_TEXT, MOST_TEXT] = [2400, 48, 240];
+const MOST_COLUMNS = 50;
+const MOST_CHANGES = 20;
+const MOST_KEYS = 8;
+/** Unchanged cells that are shown under a key, which alone seldom says what a row is. */
+const [MOST_HINTS, HINT_TEXT] = [3, 40];
+
+const roomFor = (cells: number): number => Math.max(LEAST_TEXT, Math.min(MOST_TEXT, Math.floor(ROW_TEXT / cells)));
+
+export interface RowTable {
+  readonly length: number;
+  add(batch: DiffBatch, positions: Int32Array): void;
+  html(): string;
+  /** What is left out of each row, as a sentence. */
+  note(): string;
+}
+
+/** Added or removed rows, with a column for each of theirs. */
+export class WholeRows implements RowTable {
+  readonly #rows: string[] = [];
+  #names: readonly string[] = [];
+  #leftOut = 0;
+  readonly #textual = new Set<number>();
+
+  constructor(private readonly key: readonly string[]) {}
+
+  get length(): number {
+    return this.#rows.length;
+  }
+
+  add({ rows }: DiffBatch, positions: Int32Array): void {
+    const all = [...new Set([...this.key, ...rows.names])];
+    this.#names = all.slice(0, MOST_COLUMNS);
+    this.#leftOut = all.length - this.#names.length;
+    const room = roomFor(this.#names.length);
+    const columns = takeRows(selectColumns(rows, this.#names), positions).columns.map((data, c) => {
+      const texts = rawTexts(data, room);
+      if (!texts.every((text) => !text || looksNumeric(text))) this.#textual.add(c);
+      const tag = c < this.key.length ? 'th' : 'td';
+      return texts.map((text) => `<${tag}><div>${cellHtml(text, room)}</div></${tag}>`);
+    });
+    for (let row = 0; row < positions.length; row++)
+      this.#rows.push(`<tr>${columns.map((cells) => cells[row]).join('')}<td></td></tr>\n`);
+  }
+
+  html(): string {
+    const numeric = this.#names.flatMap((_, c) => (this.#textual.has(c) ? [] : `tr>:nth-child(${c + 1})`));
+    const id = `numbers-${this.#names.map((_, c) => Number(!this.#textual.has(c))).join('')}`;
+    const head = this.#names.map((name) => `<th><div>${nameHtml(name)}</div></th>`).join('');
+    const style = numeric.length > 0 ? `<style>.${id} :is(${numeric.join()}){text-align:right}</style>` : '';
+    return `${style}<table class="whole ${id}"><thead><tr>${head}<td></td></tr></thead><tbody>\n${this.#rows.join('')}</tbody></table>`;
+  }
+
+  note(): string {
+    return this.#leftOut > 0
+      ? `Only the first ${MOST_COLUMNS} of ${count(MOST_COLUMNS + this.#leftOut)} columns are shown.`
+      : '';
+  }
+}
+
+const textsAt = (frame: Frame, name: string, positions: Int32Array, mostBytes?: number): (string | null)[] =>
+  rawTexts(take(columnsOf(frame, [name])[0], positions), mostBytes);
+
+/** Changed rows, with a line for each changed cell. So no change is ever off to the side, on any screen. */
+export class ChangedRows implements RowTable {
+  readonly #rows: string[] = [];
+
+  constructor(private readonly key: readonly string[]) {}
+
+  get length(): number {
+    return this.#rows.length;
+  }
+
+  #labels({ rows, differs }: DiffBatch, positions: Int32Array): string[] {
+    const keys = this.key.slice(0, MOST_KEYS);
+    const keyTexts = keys.map((name) => textsAt(rows, name, positions, MOST_TEXT));
+    const others = rows.names.filter((name) => !this.key.includes(name)).slice(0, 4 * MOST_HINTS);
+    const otherTexts = others.map((name) => textsAt(rows, name, positions, HINT_TEXT));
+    return Array.from(positions, (position, row) => {
+      const label = keyTexts.map((texts) => `<bdi>${cellHtml(texts[row], roomFor(4 * keys.length))}</bdi>`);
+      const hints = otherTexts
+        .map((texts, c) => (differs.get(others[c])?.[position] ? null : texts[row]))
+        .filter((text): text is string => !!text && !looksNumeric(text))
+        .slice(0, MOST_HINTS)
+        .map((text) => nameHtml(text, HINT_TEXT));
+      const more = keys.length < this.key.length ? ['…'] : [];
+      return `<span>${[...label, ...more].join('<s></s>')}</span>${hints.length > 0 ? ` <small>${hints.join('<s></s>')}</small>` : ''}`;
+    });
+  }
+
+  add(batch: DiffBatch, positions: Int32Array): void {
+    const { rows, before, differs } = batch;
+    const totals = new Int32Array(positions.length);
+    for (const flags of differs.values()) positions.forEach((position, row) => (totals[row] += flags[position]));
+    const lines = Array.from(positions, (): string[] => []);
+    for (const [name, flags] of differs) {
+      const own = [...positions.keys()].filter((row) => flags[positions[row]] && lines[row].length < MOST_CHANGES);
+      if (own.length === 0) continue;
+      const at = Int32Array.from(own, (row) => positions[row]);
+      const [olds, news] = [before, rows].map((frame) => textsAt(frame, name, at));
+      const types = [before, rows].map((frame) => typeText(columnsOf(frame, [name])[0]));
+      own.forEach((row, i) => {
+        const pair = pairHtml(olds[i], news[i], roomFor(2 * Math.min(totals[row], MOST_CHANGES)));
+        // Such as 1 and '1'.
+        const [old, now] =
+          olds[i] === news[i] && types[0] !== types[1]
+            ? pair.map((html, side) => `${html} <small>${nameHtml(types[side])}</small>`)
+            : pair;
+        lines[row].push(`<td>${nameHtml(name)}</td><td class="old">${old}</td><td class="new">${now}</td>`);
+      });
+    }
+    this.#labels(batch, positions).forEach((label, row) => {
+      const rest = totals[row] - lines[row].length;
+      if (rest > 0) lines[row].push(`<td colspan="3"><i>and ${count(rest, 'more changed cell')}</i></td>`);
+      this.#rows.push(
+        `<tbody><tr><th rowspan="${lines[row].length}">${label}</th>${lines[row].join('</tr><tr>')}</tr></tbody>\n`,
+      );
+    });
+  }
+
+  html(): string {
+    const key = this.key
+      .slice(0, MOST_KEYS)
+      .map((name) => nameHtml(name))
+      .join('<s></s>');
+    const head = `<th>${key}</th><th>Column</th><th>Old</th><th>New</th>`;
+    return `<table class="cells"><thead><tr>${head}</tr></thead>\n${this.#rows.join('')}</table>`;
+  }
+
+  note(): string {
+    return '';
+  }
+}
