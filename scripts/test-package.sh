@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs the package outside the checkout, and uses it as a user would. The tarball needs the prebuilds.
+# Installs the package outside the checkout, and uses it as a user would. The tarball needs the prebuilds, and its
+# Lambda what s3-server.sh needs.
 #   test-package.sh tarball|git
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -45,5 +46,5 @@ echo 'its types resolve'
 if [[ $1 == tarball ]]; then
   cp -r "$root/examples/lambda" .
   NODE_PATH=$root/node_modules node lambda/bundle.cjs "$scratch/function"
-  node "$root/test/consumer/lambda.cjs" "$scratch/function" ${LAMBDA_CLIENT:+"$LAMBDA_CLIENT"}
+  "$root/scripts/s3-server.sh" node "$root/test/consumer/lambda.cjs" "$scratch/function" ${LAMBDA_CLIENT:+"$LAMBDA_CLIENT"}
 fi

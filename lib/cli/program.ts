@@ -1,11 +1,13 @@
 import { Command, CommanderError } from 'commander';
 import { InputError, KeyError, LimitError, MergeError } from '../errors';
+import { addChanges } from './commands/changes';
 import { addConvert, addHead } from './commands/convert';
 import { addCount } from './commands/count';
 import { addDedupe } from './commands/dedupe';
 import { addDiff } from './commands/diff';
 import { addFilter } from './commands/filter';
 import { addHash } from './commands/hash';
+import { addHistory } from './commands/history';
 import { addJoin } from './commands/join';
 import { addLoad } from './commands/load';
 import { addPartition } from './commands/partition';
@@ -46,7 +48,7 @@ Examples:
   hashframe join --help
   hashframe help ${TOPIC}`,
     );
-  const verbs = [addHash, addJoin, addFilter, addDedupe, addCount, addDiff, addPartition];
+  const verbs = [addHash, addJoin, addFilter, addDedupe, addCount, addDiff, addChanges, addHistory, addPartition];
   for (const add of [...verbs, addConvert, addHead, addSchema, addLoad, addWorker]) add(program);
   return program;
 }

@@ -1,16 +1,33 @@
 // Invokes a bundled function: directly, or through the runtime client against a stand-in for the Runtime API.
-//   node lambda.cjs FUNCTION_DIR [CLIENT]
+//   s3-server.sh node lambda.cjs FUNCTION_DIR [CLIENT]
 const assert = require('node:assert/strict');
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const http = require('node:http');
 const { json } = require('node:stream/consumers');
+const { AwsClient } = require('aws4fetch');
 
 const [folder, client] = process.argv.slice(2);
-process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE = '128';
+const { TEST_S3_ENDPOINT, AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = process.env;
+assert.ok(TEST_S3_ENDPOINT, 'run this under scripts/s3-server.sh');
+const bucket = `lambda-${process.pid}`;
+Object.assign(process.env, {
+  AWS_LAMBDA_FUNCTION_MEMORY_SIZE: '128',
+  KEY: 'id',
+  STATE: `s3://${bucket}/orders.state`,
+  OUTPUT: `s3://${bucket}/changes`,
+});
 
-const rows = (...pairs) => pairs.map(([id, price]) => ({ id, price }));
-const event = { key: 'id', previous: rows([1, 5], [2, 6], [3, 7]), current: rows([2, 6], [3, 8], [4, 9]) };
+const s3 = new AwsClient({ accessKeyId, secretAccessKey, service: 's3', region: 'us-east-1' });
+const event = {
+  Records: [{ eventName: 'ObjectCreated:Put', s3: { bucket: { name: bucket }, object: { key: 'orders.csv' } } }],
+};
+
+async function request(method, path, body) {
+  const answer = await s3.fetch(`${TEST_S3_ENDPOINT}/${path}`, { method, body });
+  assert.ok(answer.ok, `${method} ${path}: ${answer.status}`);
+  return answer.text();
+}
 
 async function throughClient() {
   const server = http.createServer().listen(0, '127.0.0.1');
@@ -35,9 +52,23 @@ async function throughClient() {
   }
 }
 
-(client ? throughClient() : require(folder).handler(event)).then(({ added, changed, removed, unchanged, threads }) => {
-  const ids = [added, changed, removed].map((records) => records.map(({ id }) => id));
-  assert.deepEqual([ids, unchanged, threads], [[[4], [3], [1]], 1, 1]);
-  assert.match(added[0].row_key, /^[0-9a-f]{64}$/);
-  console.log(`the bundled handler answers${client ? ' through the runtime client' : ''}`);
-});
+async function upload(text) {
+  await request('PUT', `${bucket}/orders.csv`, text);
+  const [report] = await (client ? throughClient() : require(folder).handler(event));
+  return report;
+}
+
+async function main() {
+  await request('PUT', bucket);
+  assert.equal((await upload('id,price\n1,5\n2,6\n3,7\n')).added, 3);
+  const { output, unchanged } = await upload('id,price\n2,6\n3,8\n4,9\n');
+  assert.equal(unchanged, 1);
+  assert.deepEqual((await request('GET', output.slice('s3://'.length))).trim().split('\n').map(JSON.parse), [
+    { id: '4', price: '9', _change: 'added' },
+    { id: '3', price: '8', _change: 'changed' },
+    { id: '1', price: null, _change: 'removed' },
+  ]);
+  console.log(`the bundled handler reports its changes${client ? ' through the runtime client' : ''}`);
+}
+
+main();
