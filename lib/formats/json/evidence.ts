@@ -33,6 +33,15 @@ function asCells(data: Data, { kinds, seen, marks = 0 }: JsonKinds): Data {
   return fromJsonText(data);
 }
 
+/** With rare names, most columns of a batch are one and the same without values. They share its cast too. */
+const blanks = new WeakMap<Data, Map<DType, Data>>();
+
+function blankAs(data: Data, dtype: DType): Data {
+  const known = blanks.get(data) ?? new Map<DType, Data>();
+  if (!known.has(dtype)) blanks.set(data, known.set(dtype, cast(data, dtype)));
+  return known.get(dtype) as Data;
+}
+
 export class JsonEvidence {
   #seen = 0;
   readonly #nested = new NestedType();
@@ -65,7 +74,7 @@ export class JsonEvidence {
   /** With `asAny`, the cells stay as they are written. */
   convert(data: Data, kinds: JsonKinds | undefined, column: string, asAny: boolean, reading: Context): Data {
     const dtype = asAny || !kinds ? ANY : dtypeOf(this.#seen);
-    if (dtype !== ANY) return cast(data, dtype);
+    if (dtype !== ANY) return kinds && only(kinds.seen, 0) ? blankAs(data, dtype) : cast(data, dtype);
     const cells = kinds ? asCells(data, kinds) : data;
     if (reading.options.nested === 'typed' && isUntyped(cells)) {
       // As a column of the JSON type, it stays one when it is written.
