@@ -1,7 +1,6 @@
 // How a table's row type goes through its verbs. Only the compiler sees any of this.
 import type { TypedArray } from '../../typings/addon';
 import type { ColumnLike } from '../column/column';
-import type { How } from '../ops/join-rows';
 import type { DedupeOptions } from './dedupe';
 import type { DiffOptions } from './diff';
 import type { MergeOptions } from './merge';
@@ -30,10 +29,41 @@ export type Name<Row, N extends string> = IfUntyped<
 
 export type Names<Row, N extends string> = Name<Row, N> | readonly Name<Row, N>[];
 
-export type DedupeOptionsOf<Row, Key extends string, Order extends string> = IfUntyped<
+/** The names in an option's value. */
+type NamesIn<Value> = Value extends readonly (infer N)[] ? N & string : Extract<Value, string>;
+
+/** The type of an option as it was given, or `Else` where it may have been left out. */
+type Given<O, Field, Else = never> = Field extends keyof O
+  ? Exclude<O[Field], undefined> | (undefined extends O[Field] ? Else : never)
+  : Else;
+
+/** Nothing fits a literal key that names no column. */
+type Keyed<Row, M> = IfUntyped<
   Row,
-  DedupeOptions,
-  Omit<DedupeOptions, 'columns' | 'orderBy'> & { columns?: Names<Row, Key>; orderBy?: Names<Row, Order> }
+  unknown,
+  M extends ReadonlyMap<string, unknown>
+    ? unknown
+    : string extends keyof M
+      ? unknown
+      : Record<Exclude<keyof M, keyof Row>, never>
+>;
+
+/** The options `O` as they were written. Each field of `Rows` must name columns of that row type. */
+type Checked<O, Known, Rows> = O &
+  NoInfer<{
+    [F in keyof O]: F extends keyof Rows
+      ? F extends 'tolerance'
+        ? Keyed<Rows[F], NonNullable<O[F]>>
+        : Names<Rows[F], NamesIn<O[F]>> | undefined
+      : F extends keyof Known
+        ? unknown
+        : never;
+  }>;
+
+export type DedupeOptionsOf<Row, O, More = unknown> = IfUntyped<
+  Row,
+  DedupeOptions & More,
+  Checked<O, DedupeOptions & More, { columns: Row; orderBy: Row }>
 >;
 
 type Flat<T> = { [K in keyof T]: T[K] } & {};
@@ -47,16 +77,7 @@ export type Dropped<Row, N extends string> = Following<Row, N, Omit<Row, N>>;
 
 export type Mapping = Readonly<Record<string, string>> | ReadonlyMap<string, string>;
 
-/** Nothing fits a literal old name that is no column. */
-export type Renames<Row, M> = IfUntyped<
-  Row,
-  unknown,
-  M extends ReadonlyMap<string, string>
-    ? unknown
-    : string extends keyof M
-      ? unknown
-      : Record<Exclude<keyof M, keyof Row>, never>
->;
+export type Renames<Row, M> = M & Keyed<Row, M>;
 
 export type Renamed<Row, M> =
   M extends ReadonlyMap<string, string>
@@ -88,52 +109,26 @@ export type Counted<Row, N extends string, As extends string> = Following<
   Pick<Row, N & keyof Row> & Record<As, number>
 >;
 
-export type SuffixPair = readonly [string | null, string | null];
+/** The columns of both. The symbol keeps two rows that share no name from passing as untyped. */
+type Shared<A, B> = IfUntyped<A, B, IfUntyped<B, A, Record<(keyof A & keyof B) | typeof Symbol.iterator, unknown>>>;
 
-/** The options that decide a merge's columns, as the compiler has seen them. */
-interface MergeChoices {
-  on: string;
-  leftOn: string;
-  rightOn: string;
-  how: How;
-  suffixes: SuffixPair;
-  indicator: boolean | string;
+export type MergeOptionsOf<Left, Right, O, More = unknown> = IfUntyped<
+  Shared<Left, Right>,
+  MergeOptions & More,
+  Checked<O, MergeOptions & More, { on: Shared<Left, Right>; leftOn: Left; rightOn: Right }>
+>;
+
+/** The options that decide a merge's columns. */
+interface Choices<O> {
+  on: NamesIn<Given<O, 'on'>>;
+  leftOn: NamesIn<Given<O, 'leftOn'>>;
+  rightOn: NamesIn<Given<O, 'rightOn'>>;
+  how: Given<O, 'how', 'inner'>;
+  suffixes: Extract<Given<O, 'suffixes', ['_x', '_y']>, readonly [unknown, unknown]>;
+  indicator: Given<O, 'indicator', false>;
 }
 
-interface ChosenOptions<
-  Left,
-  Right,
-  On extends string,
-  LeftOn extends string,
-  RightOn extends string,
-  Kind,
-  Suffixes,
-  Indicator,
-> extends Omit<MergeOptions, keyof MergeChoices> {
-  on?: Names<IfUntyped<Left, Right, IfUntyped<Right, Left, Shared<Left, Right>>>, On>;
-  leftOn?: Names<Left, LeftOn>;
-  rightOn?: Names<Right, RightOn>;
-  how?: Kind;
-  suffixes?: Suffixes;
-  indicator?: Indicator;
-}
-
-/** The symbol keeps two rows that share no name from passing as untyped. */
-type Shared<Left, Right> = Record<(keyof Left & keyof Right) | typeof Symbol.iterator, unknown>;
-
-export type MergeOptionsOf<
-  Left,
-  Right,
-  On extends string,
-  LeftOn extends string,
-  RightOn extends string,
-  Kind,
-  Suffixes,
-  Indicator,
-> =
-  IfUntyped<Left, IfUntyped<Right, true, false>, false> extends true
-    ? MergeOptions
-    : ChosenOptions<Left, Right, On, LeftOn, RightOn, Kind, Suffixes, Indicator>;
+type MergeChoices = Record<keyof Choices<unknown>, unknown> & { suffixes: readonly [unknown, unknown] };
 
 type Overlaps<A, B, Then, Else> = [A & B] extends [never] ? Else : Then;
 
@@ -163,24 +158,7 @@ type Indicated<Indicator> = Record<
 
 type Spelled<C extends MergeChoices> = C['on'] | C['leftOn'] | C['rightOn'] | C['suffixes'][number];
 
-export type Merged<
-  Left,
-  Right,
-  On extends string,
-  LeftOn extends string,
-  RightOn extends string,
-  Kind extends How,
-  Suffixes extends SuffixPair,
-  Indicator extends boolean | string,
-> = IfUntyped<
-  Left,
-  Untyped,
-  Outcome<
-    Left,
-    Right,
-    { on: On; leftOn: LeftOn; rightOn: RightOn; how: Kind; suffixes: Suffixes; indicator: Indicator }
-  >
->;
+export type Merged<Left, Right, O> = IfUntyped<Left, Untyped, Outcome<Left, Right, Choices<O>>>;
 
 type Outcome<Left, Right, C extends MergeChoices> = [C['how']] extends ['semi' | 'anti']
   ? Following<Left, C['indicator'], Left & Indicated<C['indicator']>>
@@ -198,18 +176,17 @@ type Outcome<Left, Right, C extends MergeChoices> = [C['how']] extends ['semi' |
 /** Any column of either side may be compared. */
 type Either<Row, Previous> = IfUntyped<Previous, Untyped, Record<keyof Row | keyof Previous, unknown>>;
 
-export type DiffOptionsOf<Row, Previous, Key extends string, Chosen extends string, Ignored extends string> = IfUntyped<
+export type DiffOptionsOf<Row, Previous, O, More = unknown> = IfUntyped<
   Row,
-  DiffOptions,
-  Omit<DiffOptions, 'key' | 'columns' | 'ignore' | 'tolerance'> & {
-    key?: Names<IfUntyped<Previous, Row, Shared<Row, Previous>>, Key>;
-    columns?: Names<Either<Row, Previous>, Chosen>;
-    ignore?: Names<Either<Row, Previous>, Ignored>;
-    tolerance?: { readonly [K in keyof Either<Row, Previous>]?: Allowance } | ReadonlyMap<string, Allowance>;
-  }
+  DiffOptions & More,
+  Checked<
+    O,
+    DiffOptions & More,
+    { key: Shared<Row, Previous> } & Record<'columns' | 'ignore' | 'tolerance', Either<Row, Previous>>
+  >
 >;
 
-type Allowance = number | bigint | string;
+export type KeyIn<O> = NamesIn<Given<O, 'key'>>;
 
 /** A row of a diff's `cells`. */
 export type ChangedCell<Row, Key extends string> = Following<

@@ -26,7 +26,6 @@ import { RangeAxis } from '../indexes/range-axis';
 import type { ReindexOptions } from '../indexes/reindex';
 import { all } from '../indexes/selectors';
 import { orderOf, SORT_OPTIONS, type SortOptions, sortOrder } from '../ops/argsort';
-import type { How } from '../ops/join-rows';
 import { pickKeys } from '../ops/keys';
 import { type Conditions, flagConditions } from '../ops/match-rows';
 import { type NormalizeOptions, readSteps } from '../ops/normalize';
@@ -36,13 +35,13 @@ import { timeZone } from '../time/zone';
 import { concatFrames } from './concat';
 import { concatAxes } from './concat-axes';
 import { countBy, type CountOptions } from './count';
-import { distinctRows } from './dedupe';
-import { diffRows, type DiffRows } from './diff';
+import { type DedupeOptions, distinctRows } from './dedupe';
+import { type DiffOptions, diffRows, type DiffRows } from './diff';
 import { cellsOf, type DiffKind, summarize, warnOfTypes, withLazy } from './diff-result';
 import type { DiffSummary } from './diff-summary';
 import { maskedRows } from './filter';
 import { axisOfColumns, joinOnLabels, type TableJoinOptions, withLabelColumns } from './labels';
-import { merge } from './merge';
+import { merge, type MergeOptions } from './merge';
 import { mergeAsof, type MergeAsofOptions } from './merge-asof';
 import { previewTable } from './preview';
 import { fromRecords, toRecords } from './records';
@@ -197,7 +196,7 @@ export class Table<Row = Untyped> extends FrameHolder {
   }
 
   /** Takes old names to new ones. */
-  rename<const M extends Typed.Mapping>(mapping: M & Typed.Renames<Row, M>): Table<Typed.Renamed<Row, M>> {
+  rename<const M extends Typed.Mapping>(mapping: Typed.Renames<Row, M>): Table<Typed.Renamed<Row, M>> {
     return this.withFrame(renameColumns(this.frame, mapping));
   }
 
@@ -253,9 +252,7 @@ export class Table<Row = Untyped> extends FrameHolder {
     return new Table(takeFlagged(this.frame, flags), labels, this.isLabelled);
   }
 
-  dropDuplicates<Key extends string, Order extends string>(
-    options?: Typed.DedupeOptionsOf<Row, Key, Order>,
-  ): Table<Row> {
+  dropDuplicates<const O extends DedupeOptions>(options?: Typed.DedupeOptionsOf<Row, O>): Table<Row> {
     return this.#rows(distinctRows(this.frame, options));
   }
 
@@ -268,18 +265,10 @@ export class Table<Row = Untyped> extends FrameHolder {
   }
 
   /** Joins on key columns. */
-  merge<
-    Right = Untyped,
-    On extends string = never,
-    LeftOn extends string = never,
-    RightOn extends string = never,
-    Kind extends How = 'inner',
-    const Suffixes extends Typed.SuffixPair = ['_x', '_y'],
-    Indicator extends boolean | string = false,
-  >(
+  merge<Right = Untyped, const O extends MergeOptions = object>(
     right: Table<Right> | TableLike,
-    options?: Typed.MergeOptionsOf<Row, Right, On, LeftOn, RightOn, Kind, Suffixes, Indicator>,
-  ): Table<Typed.Merged<Row, Right, On, LeftOn, RightOn, Kind, Suffixes, Indicator>> {
+    options?: Typed.MergeOptionsOf<Row, Right, O>,
+  ): Table<Typed.Merged<Row, Right, O>> {
     return new Table(merge(this.frame, toFrame(right), options));
   }
 
@@ -289,10 +278,10 @@ export class Table<Row = Untyped> extends FrameHolder {
   }
 
   /** What changed since `previous`, row by row. */
-  diff<Previous = Untyped, Key extends string = never, Chosen extends string = never, Ignored extends string = never>(
+  diff<Previous = Untyped, const O extends DiffOptions = object>(
     previous: Table<Previous> | TableLike,
-    options?: Typed.DiffOptionsOf<Row, Previous, Key, Chosen, Ignored>,
-  ): Diff<Row, Previous, Key> {
+    options?: Typed.DiffOptionsOf<Row, Previous, O>,
+  ): Diff<Row, Previous, Typed.KeyIn<O>> {
     const before = Table.from(previous);
     return this.#diffFrom(before, diffRows(this.frame, before.frame, options));
   }
@@ -322,18 +311,10 @@ export class Table<Row = Untyped> extends FrameHolder {
   }
 
   /** This and the other async methods run on a worker thread, and give what the plain ones give. */
-  async mergeAsync<
-    Right = Untyped,
-    On extends string = never,
-    LeftOn extends string = never,
-    RightOn extends string = never,
-    Kind extends How = 'inner',
-    const Suffixes extends Typed.SuffixPair = ['_x', '_y'],
-    Indicator extends boolean | string = false,
-  >(
+  async mergeAsync<Right = Untyped, const O extends MergeOptions & Abortable = object>(
     right: Table<Right> | TableLike,
-    options?: Typed.MergeOptionsOf<Row, Right, On, LeftOn, RightOn, Kind, Suffixes, Indicator> & Abortable,
-  ): Promise<Table<Typed.Merged<Row, Right, On, LeftOn, RightOn, Kind, Suffixes, Indicator>>> {
+    options?: Typed.MergeOptionsOf<Row, Right, O, Abortable>,
+  ): Promise<Table<Typed.Merged<Row, Right, O>>> {
     return new Table(await callOn<Frame>('merge', [this, Table.from(right)], options));
   }
 
@@ -341,21 +322,16 @@ export class Table<Row = Untyped> extends FrameHolder {
     return this.#selected(await callWithConditions('filterMatching', this, conditions, options));
   }
 
-  async dropDuplicatesAsync<Key extends string, Order extends string>(
-    options?: Typed.DedupeOptionsOf<Row, Key, Order> & Abortable,
+  async dropDuplicatesAsync<const O extends DedupeOptions & Abortable>(
+    options?: Typed.DedupeOptionsOf<Row, O, Abortable>,
   ): Promise<Table<Row>> {
     return this.#selected(await callOn('dropDuplicates', [this], options));
   }
 
-  async diffAsync<
-    Previous = Untyped,
-    Key extends string = never,
-    Chosen extends string = never,
-    Ignored extends string = never,
-  >(
+  async diffAsync<Previous = Untyped, const O extends DiffOptions & Abortable = object>(
     previous: Table<Previous> | TableLike,
-    options?: Typed.DiffOptionsOf<Row, Previous, Key, Chosen, Ignored> & Abortable,
-  ): Promise<Diff<Row, Previous, Key>> {
+    options?: Typed.DiffOptionsOf<Row, Previous, O, Abortable>,
+  ): Promise<Diff<Row, Previous, Typed.KeyIn<O>>> {
     const before = Table.from(previous);
     const { found, ...taken } = await callOn<Record<DiffKind, Frame> & { found: DiffRows }>(
       'diff',
