@@ -1,4 +1,5 @@
 // The cells in which new rows differ from their previous ones.
+import type { Buffers } from '../../typings/addon';
 import { cast, tryCast } from '../column/cast';
 import { concat } from '../column/concat';
 import { buffersOf, type Data, fromArray, isAllMissing, mixed, nullable, nulls } from '../column/data';
@@ -13,7 +14,8 @@ import { typeText } from '../column/type-text';
 import { MergeError } from '../errors';
 import { inColumn, show } from '../messages';
 import { orderOf } from '../ops/argsort';
-import { addon, allocate, free } from '../runtime/addon';
+import { unnamed } from '../ops/keys';
+import { addon, allocate } from '../runtime/addon';
 import { flagWithin, type Tolerance } from './tolerance';
 
 export interface CellRules {
@@ -40,11 +42,13 @@ export const byName = ({ names, columns }: Frame): Map<string, Data> =>
 export const where = (positions: Int32Array, flags: Uint8Array, wanted: boolean): Int32Array =>
   addon.mapIds(addon.flaggedRows(flags, wanted), positions);
 
-function unequalRows(now: Data, old: Data): Int32Array {
-  const flags = allocate(Uint8Array, now.length);
-  addon.flagChanged(buffersOf(now), buffersOf(old), flags);
-  const rows = addon.flaggedRows(flags, true);
-  free(flags);
+/** For a column whose old cells must first be made comparable, which is then done for the partners alone. */
+function unequalOnceGathered(now: Data, old: Data | undefined, partners: Int32Array): Int32Array {
+  const gathered = made(() => unnamed(old ? take(old, partners) : missingLike(now, now.length)));
+  const paired = addon.flaggedRows(addon.flagPresent(partners), true);
+  const inPlace = addon.mapIds(addon.locateIds(paired, now.length), paired);
+  const [rows] = addon.changedRows([buffersOf(now)], gathered.columns.map(buffersOf), inPlace);
+  discardFrame(gathered);
   return rows;
 }
 
@@ -57,27 +61,22 @@ export function changedCells(
   respell: Respell = (cells) => cells,
 ): ChangedCells {
   const [newColumns, oldColumns] = [byName(current), byName(previous)];
-  const rowsOf = (name: string): Int32Array => {
-    const before = oldColumns.get(name);
-    const now = newColumns.get(name) ?? missingLike(before as Data, current.numRows);
-    // Gathering first, a column at a time, hides the cache misses that comparing in place would wait for.
-    const gathered = made(() => ({
-      names: [name],
-      columns: [before ? take(before, partners) : missingLike(now, now.length)],
-      numRows: now.length,
-    }));
-    const [old] = gathered.columns;
-    let rows = unequalRows(now, old);
-    rows = where(rows, addon.flagPresent(addon.mapIds(rows, partners)), true);
-    const tolerance = tolerances.find((one) => one.column === name);
-    if (tolerance && rows.length > 0) {
-      const [to, from] = [respell(take(now, rows), tolerance, 1), respell(take(old, rows), tolerance, 0)];
-      rows = where(rows, flagWithin(tolerance, to, from), false);
-    }
-    discardFrame(gathered);
-    return rows;
-  };
-  const columns = compared.map((name) => inColumn(name, () => rowsOf(name)));
+  const pairs = compared.map((name) => {
+    const old = oldColumns.get(name);
+    return { name, old, now: newColumns.get(name) ?? missingLike(old as Data, current.numRows) };
+  });
+  const flat = pairs.filter(({ now, old }) => now.buffers && old?.buffers);
+  const sideOf = (side: 'now' | 'old'): Buffers[] => flat.map((pair) => buffersOf(pair[side] as Data));
+  const found = flat.length > 0 ? addon.changedRows(sideOf('now'), sideOf('old'), partners) : [];
+  const unequal = new Map(flat.map(({ name }, i) => [name, found[i]]));
+  const columns = pairs.map(({ name, now, old }) => {
+    const rows = unequal.get(name) ?? inColumn(name, () => unequalOnceGathered(now, old, partners));
+    const tolerance = tolerances.find(({ column }) => column === name);
+    if (!tolerance || !old || rows.length === 0) return rows;
+    const to = respell(take(now, rows), tolerance, 1);
+    const from = respell(take(old, addon.mapIds(rows, partners)), tolerance, 0);
+    return where(rows, flagWithin(tolerance, to, from), false);
+  });
   const rows = columns.length > 0 ? (addon.concat(columns.map(fromArray)).values as Int32Array) : new Int32Array();
   return { rows, partners: addon.mapIds(rows, partners), counts: columns.map(({ length }) => length) };
 }

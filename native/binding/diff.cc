@@ -1,8 +1,28 @@
 #include "binding/call.h"
+#include "keys/changes.h"
 #include "keys/tolerance.h"
 
 namespace hashframe {
 namespace {
+
+Napi::Value changed(Call& call) {
+  const Columns now = call.columns(call[0]);
+  const Columns old = call.columns(call[1]);
+  return call.result(changedRows(call.context(), now, old, positionsOf(call[2])));
+}
+
+Napi::Value claimRows(Call& call) {
+  const Block block = typedArray(call[0], Element::Uint8, "flags");
+  const Positions positions = positionsOf(call[1]);
+  auto* flags = block.as<uint8_t>();
+  for (size_t i = 0; i < positions.count; i++) {
+    const auto position = static_cast<uint32_t>(positions.data[i]);
+    if (position >= block.count) continue;
+    if (flags[position] != 0) return call.result(i);
+    flags[position] = 1;
+  }
+  return call.result(-1);
+}
 
 Measure measureOf(Napi::Value value) { return enumOf(value, Measure::Seconds, "measure"); }
 
@@ -36,6 +56,8 @@ Napi::Value drawIds(Call& call) {
 }
 
 void exposeAll(Napi::Object exports) {
+  expose(exports, "changedRows", changed);
+  expose(exports, "claimRows", claimRows);
   expose(exports, "flagWithin", within);
   expose(exports, "flagMeasurable", measurable);
   expose(exports, "drawIds", drawIds);

@@ -1,10 +1,12 @@
 #pragma once
 
 #include "column/column.h"
+#include "column/positions.h"
 
 namespace hashframe {
 
-// Sets the flag of each row in which two columns of one length hold unequal keys.
-void flagChanged(const Settings& settings, const Column& left, const Column& right, uint8_t* flags);
+// For each new column, the rows whose cell is unequal, as a key, to that of their partner in the old column.
+// A row whose partner lies outside the old column has none, and is never listed.
+std::vector<Block> changedRows(const Context& context, const Columns& now, const Columns& old, Positions partners);
 
 }  // namespace hashframe
