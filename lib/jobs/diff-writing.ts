@@ -25,6 +25,7 @@ export function chooseView(target: unknown, settings: Asked): MakeDiffView | und
       throw new TypeError(
         `an HTML report has the cells and the summary; leave out the option ${cells ? 'cells' : 'summary'}`,
       );
+    return (require('./report') as typeof import('./report')).htmlReport;
   }
   const format = write?.format ?? formatOfName(toPath(target) ?? '') ?? 'json';
   if (summary && format !== 'json' && format !== 'jsonl')

@@ -1,4 +1,5 @@
-// The partners are scattered, so each batch's old cells are fetched ahead of the comparison, into the first-level cache.
+// The partners are scattered, so each batch's old cells are fetched ahead of the comparison, into the first-level
+// cache.
 #include "keys/changes.h"
 
 #include <cstring>

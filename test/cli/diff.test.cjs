@@ -26,7 +26,10 @@ test('--cells lists what is neither ignored nor within its tolerance, as it came
 
 test('--summary writes JSON, and the status tells only of differences', () => {
   const { status, stdout } = run('--key id --columns price --tolerance price=2% --partial --summary');
-  expect([status, JSON.parse(stdout)]).toMatchObject([0, { added: 1, removed: 0, unchanged: 2, columns: { price: 0 } }]);
+  expect([status, JSON.parse(stdout)]).toMatchObject([
+    0,
+    { added: 1, removed: 0, unchanged: 2, columns: { price: 0 } },
+  ]);
   expect(folder.run(['diff', 'a.csv', 'a.csv', '--changed-status', '3']).status).toBe(0);
 });
 
@@ -78,10 +81,16 @@ test.each([
 
 test('cells of several types keep every digit, and their kind in JSON', async () => {
   for (const n of [1, 2]) {
-    const table = { id: [1], big: [2n ** 60n + BigInt(n)], cost: Column.from([`${n}.10`], 'decimal(5,2)'), t: [`a${n}`] };
+    const table = {
+      id: [1],
+      big: [2n ** 60n + BigInt(n)],
+      cost: Column.from([`${n}.10`], 'decimal(5,2)'),
+      t: [`a${n}`],
+    };
     await writeTable(table, folder.path(`${n}.parquet`));
   }
-  const cells = (format) => folder.run(['diff', '1.parquet', '2.parquet', '--key', 'id', '--cells', '--format', format]);
+  const cells = (format) =>
+    folder.run(['diff', '1.parquet', '2.parquet', '--key', 'id', '--cells', '--format', format]);
   expect(cells('csv').stdout).toBe(
     'id,column,old,new\n1,big,1152921504606846977,1152921504606846978\n1,cost,1.10,2.10\n1,t,a1,a2\n',
   );
@@ -95,9 +104,14 @@ test('an ignored column need not fit the type of the other file', async () => {
 
 test('a retyped column is a warning for a program, and a notice on the command line', () => {
   const files = [folder.write('a.jsonl', '{"id":1,"zip":1}\n'), folder.write('b.jsonl', '{"id":1,"zip":"1"}\n')];
-  const { stderr } = runScript(`hashframe.diffFiles(...${JSON.stringify([...files, folder.path('o.csv')])}, { key: 'id' })`);
+  const { stderr } = runScript(
+    `hashframe.diffFiles(...${JSON.stringify([...files, folder.path('o.csv')])}, { key: 'id' })`,
+  );
   expect(stderr).toMatch(/HashframeWarning: column 'zip' was int and is string.*types/);
   const told = (...flags) => folder.run(['diff', ...files, '--key', 'id', '--summary', ...flags]);
-  expect(told()).toMatchObject({ stdout: expect.stringContaining('"retypedColumns":["zip"]'), stderr: expect.stringMatching(/^hashframe: column 'zip'/) });
+  expect(told()).toMatchObject({
+    stdout: expect.stringContaining('"retypedColumns":["zip"]'),
+    stderr: expect.stringMatching(/^hashframe: column 'zip'/),
+  });
   expect(told('--quiet').stderr).toBe('');
 });

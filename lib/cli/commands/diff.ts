@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { readOptions } from '../../arguments';
 import { DIFF_FILE_OPTIONS, runDiff } from '../../jobs/diff';
+import type { MakeDiffView } from '../../jobs/diff-view';
 import { count } from '../../messages';
 import type { DiffCounts } from '../../table/diff-summary';
 import { type CommonFlags, invoke, withCommonFlags } from '../common';
@@ -34,6 +35,13 @@ function optionsOf(flags: Flags): object {
   return { key, columns, ignore, tolerance: amounts, duplicates, partial, normalize, cells, summary };
 }
 
+/** For --format table. */
+function sideBySide(target: unknown): MakeDiffView {
+  const { diffTable } = require('../diff-table') as typeof import('../diff-table');
+  const onScreen = target === process.stdout && process.stdout.isTTY;
+  return diffTable((onScreen && process.stdout.columns) || Infinity, onScreen && !process.env.NO_COLOR);
+}
+
 export function addDiff(program: Command): void {
   const command = program
     .command('diff')
@@ -58,7 +66,11 @@ export function addDiff(program: Command): void {
     invoke([previous, current], flags, async (invocation) => {
       const { sources, target, settings } = invocation;
       const options = optionsOf(flags);
-      const checked = { ...settings, ...readOptions('diff', options, DIFF_FILE_OPTIONS) };
+      const checked = {
+        ...settings,
+        ...readOptions('diff', options, DIFF_FILE_OPTIONS),
+        view: flags.format === 'table' ? sideBySide(target) : undefined,
+      };
       const { added, changed, removed, unchanged }: DiffCounts =
         (await onQueue<DiffCounts>('diff', options, flags, invocation)) ?? (await runDiff(sources, target, checked));
       const status = flags.changedStatus ?? (flags.exitCode ? 1 : 0);
