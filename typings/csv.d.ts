@@ -51,6 +51,7 @@ export interface CsvPlan {
   header: Uint8Array[];
   rejects: boolean;
   mostRows: number;
+  scratch?: Int32Array;
 }
 
 /** Lines count from 0 at the start of the chunk. */

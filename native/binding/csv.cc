@@ -43,6 +43,7 @@ CsvPlan planOf(Napi::Value value) {
   for (const Span name : byteListOf(given.Get("header"))) plan.header.emplace_back(name.text());
   plan.rejects = flagOf(given.Get("rejects"));
   plan.mostRows = countOf(given.Get("mostRows"), kMaxRows, "mostRows");
+  if (!given.Get("scratch").IsUndefined()) plan.scratch = typedArray(given.Get("scratch"), Element::Int32, "scratch");
   return plan;
 }
 

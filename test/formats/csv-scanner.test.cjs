@@ -66,7 +66,13 @@ test('long runs of plain rows are cut as the tokenizer would, whatever odd rows 
     );
     const bytes = Buffer.from(lines.join(''));
     const scan = (rejects) => {
-      const plan = { ...planOf(',', false), roles: Uint8Array.of(1, 1), mostRows: 1e6, rejects };
+      const plan = {
+        ...planOf(',', false),
+        roles: Uint8Array.of(1, 1),
+        mostRows: 1e6,
+        rejects,
+        scratch: rejects ? undefined : new Int32Array(1001).fill(-1),
+      };
       const { columns, rowLines, consumed, remarks } = addon.scanCsv(bytes, plan, true);
       const arrays = [
         rowLines,

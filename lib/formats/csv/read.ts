@@ -1,9 +1,9 @@
-import type { NewBuffers } from '../../../typings/addon';
+import { type NewBuffers, Storage } from '../../../typings/addon';
 import { type CsvBadRow, type CsvPlan, CsvRole, type CsvScan, type CsvTally } from '../../../typings/csv';
 import { plain } from '../../column/data';
 import { type DType, STRING } from '../../column/dtype';
 import { handOver } from '../../column/lending';
-import { addon } from '../../runtime/addon';
+import { addon, free } from '../../runtime/addon';
 import type { Batch, Reading } from '../batch';
 import { rowText, type TextWindow } from '../decode';
 import { BATCH_BYTES, BATCH_ROWS } from '../limits';
@@ -13,6 +13,8 @@ import { Slab } from './slabs';
 
 /** What a cell takes beside its text: its place while it is scanned, and then an offset or a value. */
 const CELL_BYTES = 16;
+/** Less than this the scanner gets from malloc at little cost. */
+const LEAST_SCRATCH = 1 << 18;
 const TOTALS = /^[",;\t| ]*((grand )?totals?|gesamt|summe)\b/i;
 
 /** With one column an empty line is a missing cell, but not at the end of the file. So those wait for what follows. */
@@ -141,9 +143,12 @@ export async function* readCsv(
       // A little under the cap, which would waste the work of all threads but the one that meets it.
       const aim = Math.min(BATCH_ROWS, 0.85 * plan.mostRows);
       size = Math.min(mostBytes, Math.max(4096, Math.ceil((aim * scan.consumed) / numRows)));
+      const places = Math.ceil((2.5 * plan.roles.length * numRows * size) / scan.consumed);
+      if (!done && places >= LEAST_SCRATCH) plan.scratch ??= addon.allocateRoom(Storage.Int32, places) as Int32Array;
     } else if (!done) {
       if (size >= window.bytes.length) await window.fillMore(reading.name, line);
       size *= 2;
     }
   }
+  free(plan.scratch);
 }

@@ -44,6 +44,7 @@ struct CsvPlan {
   std::vector<std::string> header;  // to know it by when it comes again; empty if there is none
   bool rejects = false;             // a bad row is listed, and does not end the scan
   size_t mostRows = kMaxRows;       // at least one for each thread is read
+  Block scratch;                    // of int32, for the cells' places; it spares each scan fresh memory
 };
 
 // Lines count from 0 at the start of the text.

@@ -18,12 +18,18 @@ constexpr size_t kRowsBetweenTries = 32;
 
 // Returns for how many rows there is room now.
 HASHFRAME_NOINLINE size_t makeRoom(const Settings& settings, CsvPiece& piece, size_t rows, size_t width, size_t at) {
-  // The first rows tell how many to expect.
-  const size_t expected = rows == 0 ? 64 : rows + rows * (piece.end - at) / (at - piece.begin) * 9 / 8;
-  piece.cells.reserve(settings, std::clamp(expected, rows + 1, std::max(piece.mostRows, rows + 1)) * width,
-                      rows * width);
-  piece.rowLines.reserve(settings, piece.cells.size() / width, rows);
-  return std::min(piece.cells.size() / width, piece.mostRows);
+  if (piece.cellRoom / width <= rows) {
+    // The first rows tell how many to expect.
+    const size_t expected = rows == 0 ? 64 : rows + rows * (piece.end - at) / (at - piece.begin) * 9 / 8;
+    piece.cellRoom = std::max(std::min(expected, piece.mostRows), 2 * rows + 1) * width;
+    Buffer<CsvCell> larger(settings, piece.cellRoom);
+    std::copy_n(piece.cells, rows * width, larger.data());
+    piece.ownCells = std::move(larger);
+    piece.cells = piece.ownCells.data();
+  }
+  const size_t room = std::min(piece.cellRoom / width, piece.mostRows);
+  piece.rowLines.reserve(settings, room, rows);
+  return room;
 }
 
 // The first bytes of a row that call for a look before it is split.

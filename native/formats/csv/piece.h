@@ -10,7 +10,9 @@ struct CsvPiece {
   size_t begin = 0;
   size_t end = 0;
   size_t mostRows = 0;
-  Buffer<CsvCell> cells;  // row by row
+  CsvCell* cells = nullptr;  // row by row, in the plan's scratch until they outgrow their share
+  size_t cellRoom = 0;
+  Buffer<CsvCell> ownCells;
   Buffer<int32_t> rowLines;
   std::vector<int32_t> rowSpans;
   size_t rows = 0;

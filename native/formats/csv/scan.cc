@@ -58,6 +58,11 @@ CsvScan scanCsv(const Context& context, Span text, const CsvPlan& plan, bool fin
   require(!plan.roles.empty() && plan.header.size() <= plan.roles.size(), "CSV needs a role for each column");
   const Settings& settings = context.settings;
   std::vector<CsvPiece> pieces = cutPieces(settings, text, plan.mostRows);
+  const size_t share = plan.scratch.count * sizeof(int32_t) / sizeof(CsvCell) / pieces.size();
+  for (size_t i = 0; share > 0 && i < pieces.size(); i++) {
+    pieces[i].cells = plan.scratch.as<CsvCell>() + i * share;
+    pieces[i].cellRoom = share;
+  }
   const auto scan = [&](size_t i) { scanPiece(settings, text, plan, final && i + 1 == pieces.size(), pieces[i]); };
   runTasks(pieces.size(), pieces.size(), scan);
   CsvScan result;
