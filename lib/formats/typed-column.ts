@@ -20,6 +20,15 @@ export type Refuse = (row: number, problem: string, fatal?: boolean) => void;
 const NULL_WORDS = /^\s*(#?n\/?a|n\.a\.|null|\(null\)|nil|none|nan|nat|missing|unknown|undefined|\\N|-+|[.?–—])\s*$/i;
 export const isNullWord = (cell: string): boolean => NULL_WORDS.test(cell);
 
+function adviceOn(cell: string, dtype: DType): string {
+  if (isNullWord(cell)) return '; if it means missing, name it in the option nullText';
+  if (/^\s*#(DIV\/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|#+)\s*$/.test(cell))
+    return '; a spreadsheet saved that in place of the value, so mend the cell there';
+  if (dtype.kind === 'datetime' && /^\s*\d{5}([.,]\d+)?\s*$/.test(cell))
+    return "; if it is a spreadsheet's count of days, give the column a date format there and save it again";
+  return '';
+}
+
 /** Of cells that are plain as they stand, only the first are looked at for what they tell. */
 const SAMPLE_ROWS = 500;
 /** Dates and prices repeat, so this many of a batch are read only once. */
@@ -132,7 +141,7 @@ export class TypedColumn {
 
   #misfit(text: Data, row: number): string {
     const cell = valueAt(text, row) as string;
-    return `${show(cell)} is not ${this.dtype.name}${isNullWord(cell) ? '; if it means missing, name it in the option nullText' : ''}`;
+    return `${show(cell)} is not ${this.dtype.name}${adviceOn(cell, this.dtype)}`;
   }
 
   /** Refuses the cells that neither reading makes sense of. */

@@ -85,6 +85,7 @@ test.each([
   ],
   ['lists within cells', 'id,tags\n1,a;b;c\n2,d;e;f\n', {}, 'id|tags / 1|a;b;c / 2|d;e;f', QUIET],
   ['an unusual delimiter', 'a^b\n1^2\n', {}, 'a^b / 1^2', /'\^'.*option delimiter/],
+  ['doubled pipes', 'a||b\n1||2\n', {}, 'a|column_2|b / 1|~|2', /'\|\|'.*option delimiter/],
   ['a long delimiter', 'id::v\n1::a:b\n"2::"::"c"\n3:::\n', { delimiter: '::' }, 'id|v / 1|a:b / 2::|c / 3|:', QUIET],
   ['a delimiter outside ASCII', 'a¦b\n£1¦§\n', { delimiter: '¦' }, 'a|b / £1|§', QUIET],
   [
@@ -141,6 +142,19 @@ test.each([
   const found = await read(text, options);
   expect(found.rows).toEqual(rowsOf(sketch));
   expect(found.said).toMatch(said);
+});
+
+test.each([
+  ['price\n1,5\n', 'if the file has one column', { delimiter: ';' }, 'price / 1,5'],
+  ["id,t\n1,'a,b'\n", `the option quote to "'"`, { quote: "'" }, 'id|t / 1|a,b'],
+])('the advice on %j leads to its rows', async (text, advice, advised, sketch) => {
+  await expect(read(text)).rejects.toThrow(advice);
+  expect((await read(text, advised)).rows).toEqual(rowsOf(sketch));
+});
+
+test('what a spreadsheet left in a typed column is named', async () => {
+  await expect(read('d\n45688\n', { types: { d: 'date' } })).rejects.toThrow('count of days');
+  await expect(read('x\n#DIV/0!\n', { types: { x: 'float64' } })).rejects.toThrow('in place of the value');
 });
 
 test('typed columns read flags and money', async () => {

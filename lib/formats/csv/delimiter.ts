@@ -56,6 +56,9 @@ function bestOf(samples: readonly Sample[], format: Reading['format']): Sample {
   return (tied[0].delimiter === ',' && likely.length > 0 ? likely : tied).reduce((a, b) => (b.width > a.width ? b : a));
 }
 
+const isDoubled = ({ rows, at, width }: Sample): boolean =>
+  width > 2 && rows.slice(at).every(({ cells }) => cells.every((cell, i) => i % 2 === 0 || cell === ''));
+
 function tellDoubts(best: Sample, samples: readonly Sample[], reading: Reading): void {
   const name = DELIMITERS[best.delimiter];
   const rival = samples.find((other) => other !== best && other.agreeing > 0 && other.agreeing >= 0.8 * best.agreeing);
@@ -64,6 +67,8 @@ function tellDoubts(best: Sample, samples: readonly Sample[], reading: Reading):
       `took ${name} for the delimiters, but ${DELIMITERS[rival.delimiter]} fit too; the option delimiter settles it`,
     );
   else if (best !== samples[0]) reading.notice(`the delimiters are ${name}`);
+  if (best.delimiter === '|' && isDoubled(best))
+    reading.notice("every second column is empty; if '||' stands between cells, name it in the option delimiter");
   if (best.width > 1) return;
   const lines = best.rows
     .slice(best.at)

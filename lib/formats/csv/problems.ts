@@ -41,9 +41,13 @@ function advice(problem: CsvProblem, row: BadRow | undefined): string[] {
     case CsvProblem.TooManyCells: {
       const start =
         'if the columns are wrong, set the option delimiter, or count the lines above the header in the option skipLines';
+      const lone = 'if the file has one column, set the option delimiter to a character that it lacks';
+      const apostrophes = /(^|[,;|\t])'.*'([,;|\t\r\n]|$)/.test(row?.text ?? '');
       return [
         'put quotes around a cell that holds the delimiter',
         ...escaped,
+        ...(apostrophes ? [`if apostrophes stand for quotes, set the option quote to "'"`] : []),
+        ...(row?.columns === 1 ? [lone] : []),
         ...(row?.place === 'first' ? [start] : footer),
       ];
     }
