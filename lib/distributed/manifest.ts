@@ -1,7 +1,4 @@
 // A finished job's manifest and result parts. Users store them, so every later release must read this form.
-import { createReadStream } from 'node:fs';
-import { readFile, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
 import { isArray, isObject } from '../arguments';
 import type { Data } from '../column/data';
 import { INT64 } from '../column/dtype';
@@ -10,50 +7,47 @@ import { hold } from '../column/lending';
 import { InputError } from '../errors';
 import { readArrowStream } from '../formats/arrow/read';
 import { arrowEncoder } from '../formats/arrow/write';
-import { replaceFile, writeBytes } from '../storage/output';
-import { aboutFile } from '../storage/temporary';
+import { free } from '../runtime/addon';
+import { folderOf } from '../storage/paths';
+import type { Source } from '../storage/source';
 import { Window } from '../storage/window';
+import type { Budget } from '../jobs/budget';
 import type { DedupeReport } from '../jobs/dedupe';
 import type { DiffReport } from '../jobs/diff';
 import type { JoinReport } from '../jobs/join';
 import { mergeRuns } from '../jobs/merge-runs';
 import { type Rows, unnumbered } from '../jobs/rows';
-import { Folder } from './folder';
+import type { DiffSummary } from '../table/diff-summary';
+import { ahead, blocksOf } from './ahead';
+import { Folder, isAbsent } from './folder';
 
 export const MANIFEST_NAME = 'manifest.json';
 
+/** Of the copy that no other job in the same folder replaces. */
+export const ownManifestName = (id: string): string => `manifest-${id}.json`;
+
 export type Report = JoinReport | DedupeReport | DiffReport;
 
-export interface Manifest {
+export interface Counts {
+  rows: number;
+  report: Report;
+  /** Of a diff. */
+  summary?: DiffSummary;
+}
+
+export interface Manifest extends Counts {
   format: 'hashframe-manifest';
   version: 1;
   id: string;
   kind: 'join' | 'dedupe' | 'diff';
-  rows: number;
   /** Arrow streams, relative to the manifest. Their last column, `hashframe.row`, gives the order of the rows. */
   parts: { file: string; rows: number }[];
-  report: Report;
 }
 
 /** Small, because a reader holds one batch of every part at once. */
 const PIECE_BYTES = 1 << 16;
 const MERGE_BYTES = 8 << 20;
-
-export function publishJson(path: string, value: unknown): Promise<void> {
-  return replaceFile(path, (file) => writeFile(file, `${JSON.stringify(value, undefined, 2)}\n`));
-}
-
-/** Nothing if there is no such file yet. */
-export async function readJson<T>(path: string): Promise<T | undefined> {
-  try {
-    return JSON.parse(await readFile(path, 'utf8')) as T;
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    throw (error as Error).name === 'SyntaxError'
-      ? new InputError('the file is not JSON', path)
-      : aboutFile(error, 'read', path);
-  }
-}
+const READ_AHEAD = 64 << 20;
 
 /** A part's last column holds its rows' numbers. It is found by its place, so its name may give way to a user's. */
 function withNumbers({ names, columns, numRows, numbers }: Rows): Frame {
@@ -70,7 +64,7 @@ const withoutNumbers = ({ names, columns, numRows }: Frame): Rows => ({
 });
 
 /** Takes numbered rows, and returns how many. */
-export async function publishPart(path: string, frames: AsyncIterable<Rows>): Promise<number> {
+export async function publishPart(folder: Folder, path: string, frames: AsyncIterable<Rows>, { tempDir, batch }: Budget): Promise<number> {
   let rows = 0;
   async function* bytes(): AsyncGenerator<Uint8Array> {
     const encoder = arrowEncoder('stream', false);
@@ -81,13 +75,15 @@ export async function publishPart(path: string, frames: AsyncIterable<Rows>): Pr
     }
     yield* encoder.finish();
   }
-  await writeBytes(bytes(), path, {});
+  await folder.write(path, bytes(), { tempDir, room: 2 * batch });
   return rows;
 }
 
-export async function readManifest(path: string): Promise<Manifest> {
-  const manifest = await readJson<Partial<Manifest>>(path);
-  if (manifest === undefined) throw new InputError('there is no manifest, so the job has not finished', path);
+const unfinished = (path: string): Error => new InputError('there is no manifest, so the job has not finished', path);
+
+export async function readManifest(folder: Folder, path: string, patience = 0): Promise<Manifest> {
+  const manifest = await folder.readJson<Partial<Manifest>>(path, patience);
+  if (manifest === undefined) throw unfinished(path);
   if (!isObject(manifest) || manifest.format !== 'hashframe-manifest' || !isArray(manifest.parts))
     throw new InputError('the file is not a hashframe manifest', path);
   if (manifest.version !== 1)
@@ -96,13 +92,27 @@ export async function readManifest(path: string): Promise<Manifest> {
 }
 
 /** The result's rows, in the order of a run on one machine. */
-export async function* resultFrames(path: string, lent = false): AsyncGenerator<Frame> {
-  const [{ parts }, folder] = [await readManifest(path), await Folder.open(dirname(path))];
-  const windows: Window[] = [];
+export async function* resultFrames(path: string): AsyncGenerator<Frame> {
+  const folder = await Folder.open(folderOf(path), { onWait: (message) => process.emitWarning(message) }).catch(
+    (error: unknown) => {
+      throw isAbsent(error) ? unfinished(path) : error;
+    },
+  );
+  const { parts } = await readManifest(folder, path);
+  const blockBytes = Math.max(PIECE_BYTES, Math.min(folder.remote ? 4 << 20 : 1 << 18, READ_AHEAD / parts.length));
+  const sources: Source[] = [];
+  async function* blocks(file: string): AsyncGenerator<Uint8Array> {
+    const own = await folder.path(file);
+    const source = await folder.patiently(own, () => folder.store.open(own));
+    sources.push(source);
+    const bytes = await source.randomAccess();
+    for await (const block of ahead(blocksOf(0, bytes.size, blockBytes), 1, (range) => bytes.read(...range))) {
+      yield block;
+      free(block);
+    }
+  }
   async function* part({ file, rows }: Manifest['parts'][0]): AsyncGenerator<Rows> {
-    const window = new Window(createReadStream(await folder.path(file)));
-    windows.push(window);
-    for await (const { frame } of readArrowStream(window, { name: file, schemaOnly: false }, 0)) {
+    for await (const { frame } of readArrowStream(new Window(blocks(file)), { name: file, schemaOnly: false }, 0)) {
       rows -= frame.numRows;
       if (frame.columns.at(-1)?.dtype !== INT64) throw new InputError('the part has no row numbers', file);
       yield withoutNumbers(frame);
@@ -111,10 +121,10 @@ export async function* resultFrames(path: string, lent = false): AsyncGenerator<
   }
   try {
     for await (const frame of unnumbered(mergeRuns(parts.map(part), MERGE_BYTES))) {
-      if (!lent) hold(frame); // For good, as it goes to the user.
+      hold(frame); // For good, as it goes to the user.
       yield frame;
     }
   } finally {
-    await Promise.all(windows.map((window) => window.close()));
+    await Promise.all(sources.map((source) => source.close()));
   }
 }

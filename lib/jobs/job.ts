@@ -3,9 +3,10 @@ import { type Checked, integer, isArray, readOptions, wrongValue } from '../argu
 import type { Frame } from '../column/frame';
 import { hold } from '../column/lending';
 import { KeyError } from '../errors';
+import type { Shared } from '../formats/file-input';
 import { Input } from '../formats/input';
 import { spelledAs } from '../formats/names';
-import { READ_OPTIONS, type ReadOptions, WRITE_OPTIONS, type WriteOptions } from '../formats/options';
+import { READ_OPTIONS, type ReadOptions, type ReadSettings, WRITE_OPTIONS, type WriteOptions } from '../formats/options';
 import { writeFrames } from '../formats/output';
 import { Rejects } from '../formats/rejects';
 import { show, suggest } from '../messages';
@@ -51,6 +52,8 @@ export type JobSettings = Checked<typeof JOB_OPTIONS> & {
   onOpen?: (inputs: readonly Input[]) => void;
   /** For a command that needs only the first rows. */
   mostRows?: number;
+  /** For each input that is one file: where its types are noted, and what is known of them already. */
+  shared?: readonly Shared[];
 };
 
 /** Node itself, and the batches on their way through. */
@@ -89,6 +92,14 @@ async function declareTypes(inputs: readonly Input[], settings: JobSettings): Pr
     if (!isFound) throw new KeyError(`no input has a column ${show(wanted)}${suggest(wanted, known.flat())}`, [wanted]);
 }
 
+/** Unless the input is read `apart`, its types are declared once its columns are known. */
+export function inputOptions(settings: JobSettings, input: number, apart: boolean): ReadSettings {
+  const { tempDir, onNotice, signal } = settings;
+  const { types, ...read } = readOf(settings, input);
+  const batchBytes = batchFor(limitOf(settings));
+  return { ...read, types: apart ? types : undefined, tempDir, onNotice, signal, batchBytes };
+}
+
 /** With `apart`, each input must have every column that its own options give a type. */
 export async function withInputs<T>(
   sources: readonly unknown[],
@@ -98,23 +109,15 @@ export async function withInputs<T>(
 ): Promise<T> {
   if (Array.isArray(settings.read) && sources.length !== 2)
     throw new TypeError('read has options for two inputs, but there is one');
-  const { tempDir, onNotice, signal, mostRows } = settings;
+  const { mostRows, shared } = settings;
   const limit = limitOf(settings);
   const inputs: Input[] = [];
   const rejects = new Rejects();
   const stopWatching = watchPressure(limit);
   try {
     for (const [i, source] of sources.entries()) {
-      const { types, ...read } = readOf(settings, i);
-      const options = {
-        ...read,
-        types: apart ? types : undefined,
-        tempDir,
-        onNotice,
-        signal,
-        batchBytes: batchFor(limit),
-      };
-      inputs.push(await Input.open(source, options, { memoryLimit: limit, mostRows, rejects }));
+      const context = { ...shared?.[i], memoryLimit: limit, mostRows, rejects };
+      inputs.push(await Input.open(source, inputOptions(settings, i, apart), context));
     }
     settings.onOpen?.(inputs);
     if (!apart) await declareTypes(inputs, settings);

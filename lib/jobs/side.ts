@@ -9,14 +9,47 @@ import { type Conversion, converted } from './conversion';
 import { lendNew } from './rows';
 import type { Holdable } from './spill';
 
-type Change = Conversion | ((data: Data) => Data);
+/** How a job sees the batches of an input. */
+export interface View {
+  /** Those that are read, by the file's names. By default, all. */
+  readonly columns?: readonly string[];
+  /** Whether the file has no columns, and so is given these without values. */
+  readonly hollow: boolean;
+  readonly conversions: readonly (readonly [fileName: string, Conversion])[];
+  readonly jobNames: readonly (readonly [fileName: string, jobName: string])[];
+}
+
+function converter(view: View): (batch: Frame) => Frame {
+  const [conversions, jobNames] = [new Map(view.conversions), new Map(view.jobNames)];
+  const change = (data: Data, name: string): Data => {
+    const conversion = conversions.get(name);
+    return conversion ? converted(data, conversion) : data;
+  };
+  return (batch) => {
+    const frame = conversions.size > 0 ? mapColumns(batch, change) : batch;
+    return { ...frame, names: frame.names.map((name) => jobNames.get(name) ?? name) };
+  };
+}
+
+export async function* viewedRows(
+  read: (columns: readonly string[] | undefined) => AsyncIterable<Frame>,
+  view: View,
+): AsyncGenerator<Frame> {
+  const { columns: names = [], hollow } = view;
+  const convert = converter(view);
+  for await (const given of read(hollow ? undefined : view.columns)) {
+    const { numRows } = given;
+    const filled = hollow ? { names, columns: names.map(() => nulls(numRows)), numRows } : given;
+    for (const batch of lend(filled)) yield* lendNew(() => convert(batch));
+  }
+}
 
 /** A batch that is only read to find one value. */
 const GLANCE_BYTES = 1 << 18;
 
 export class Side {
   /** By the file's own names. */
-  readonly #conversions = new Map<string, Change>();
+  readonly #conversions = new Map<string, Conversion>();
   readonly #varying = new Set<string>();
   /** The job's name for a column where that is not the file's, and back. */
   readonly #jobNames = new Map<string, string>();
@@ -77,7 +110,7 @@ export class Side {
   }
 
   /** Changes a column as it is read, from the next `refresh` on. With `varies`, not always to the same type. */
-  convertBy(name: string, conversion: Change, varies = false): void {
+  convertBy(name: string, conversion: Conversion, varies = false): void {
     this.#conversions.set(this.fileName(name), conversion);
     if (varies) this.#varying.add(name);
   }
@@ -92,28 +125,23 @@ export class Side {
     this.#known = undefined;
   }
 
+  /** Of these columns, or all. */
+  view(names?: readonly string[]): View {
+    const { hollow } = this;
+    const asked = names && [...new Set(names)].map((name) => this.fileName(name));
+    const columns = asked ?? (hollow ? this.#own.names : undefined);
+    return { columns, hollow, conversions: [...this.#conversions], jobNames: [...this.#jobNames] };
+  }
+
   /** A batch of the input, as the job sees it. */
   convert(batch: Frame): Frame {
-    const conversions = this.#conversions;
-    const change = (data: Data, name: string): Data => {
-      const conversion = conversions.get(name);
-      return !conversion ? data : typeof conversion === 'function' ? conversion(data) : converted(data, conversion);
-    };
-    const frame = conversions.size > 0 ? mapColumns(batch, change) : batch;
-    return { ...frame, names: frame.names.map((name) => this.#jobNames.get(name) ?? name) };
+    return converter(this.view())(batch);
   }
 
   /** At least one batch, of these columns or all. */
-  async *rows(names?: readonly string[], pass: Pass = {}): AsyncGenerator<Frame> {
-    const columns = names && [...new Set(names)].map((name) => this.fileName(name));
-    const { hollow } = this;
+  rows(names?: readonly string[], pass: Pass = {}): AsyncGenerator<Frame> {
     const batchBytes = Math.min(this.batchBytes, pass.batchBytes ?? Infinity);
-    for await (const given of this.input.batches({ ...pass, batchBytes, columns: hollow ? undefined : columns })) {
-      const { numRows } = given;
-      const own = columns ?? this.#own.names;
-      const filled = hollow ? { names: own, columns: own.map(() => nulls(numRows)), numRows } : given;
-      for (const batch of lend(filled)) yield* lendNew(() => this.convert(batch));
-    }
+    return viewedRows((columns) => this.input.batches({ ...pass, batchBytes, columns }), this.view(names));
   }
 
   holdable(names?: readonly string[], pass?: Pass): Holdable {

@@ -1,16 +1,19 @@
 import type { Command } from 'commander';
 import { configure } from '../../runtime/settings';
+import { keepHeapWithin } from '../common';
+import { QUEUE_VARIABLES } from '../queue';
 import { tell } from '../terminal';
 import { byteSize, wholeNumber } from '../values';
 
 interface Flags {
-  queue: string;
+  queue?: string;
   shared: string;
   queueName?: string;
   concurrency?: number;
   lockSeconds?: number;
   threads?: number;
   memoryLimit?: number;
+  tempDir?: string;
   quiet?: boolean;
 }
 
@@ -22,10 +25,14 @@ async function work({
   lockSeconds,
   threads,
   memoryLimit,
+  tempDir,
   quiet,
 }: Flags): Promise<void> {
-  const { startWorker } = require('../../distributed/queue') as typeof import('../../distributed/queue');
+  const { startWorker } = require('../../distributed/queue/worker') as typeof import('../../distributed/queue/worker');
+  const { addressOf } = require('../../distributed/queue/link') as typeof import('../../distributed/queue/link');
+  if (!addressOf({ redis })) throw new TypeError('a worker needs --queue, or the variable HASHFRAME_QUEUE');
   configure({ threads });
+  keepHeapWithin({ memoryLimit });
   const onNotice = quiet ? undefined : tell;
   const worker = await startWorker({
     redis,
@@ -33,6 +40,7 @@ async function work({
     queueName,
     concurrency,
     memoryLimit,
+    tempDir,
     lockMillis: lockSeconds && 1000 * lockSeconds,
     onNotice,
   });
@@ -49,14 +57,15 @@ async function work({
 export function addWorker(program: Command): void {
   program
     .command('worker')
-    .description('take the tasks of commands that were sent with --queue')
-    .requiredOption('--queue <redis-url>', 'such as redis://localhost:6379')
-    .requiredOption('--shared <folder>', 'the only folder that this worker touches')
+    .description('take the tasks of commands that were sent with --shared')
+    .option('--queue <redis-url>', `such as redis://localhost:6379; ${QUEUE_VARIABLES}`)
+    .requiredOption('--shared <folder>', 'a folder or an s3:// address; this worker touches no other data')
     .option('--queue-name <name>', 'hashframe by default')
     .option('--concurrency <n>', 'tasks at once; 1 by default', wholeNumber(1))
     .option('--lock-seconds <n>', 'how long a silent worker keeps its task; 30 by default', wholeNumber(1))
     .option('--threads <n>', 'by default one for each core', wholeNumber(1, 1024))
-    .option('--memory-limit <size>', 'for each task, such as 512MB', byteSize)
+    .option('--memory-limit <size>', 'for all its tasks together, such as 512MB', byteSize)
+    .option('--temp-dir <folder>', 'where they spill')
     .option('-q, --quiet', 'say nothing but errors')
     .addHelpText('after', '\nExamples:\n  hashframe worker --queue redis://localhost:6379 --shared /mnt/jobs')
     .action(work);

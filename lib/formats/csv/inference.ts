@@ -54,6 +54,15 @@ export class Inference {
     return (this.#fits === Number(Fit.All) ? undefined : FITS.find(([fit]) => this.#fits & fit)?.[1]) ?? STRING;
   }
 
+  /** What decides the dtype, for a task that reads other rows of the column. */
+  save(): number {
+    return this.#fits;
+  }
+
+  absorb(fits: number): void {
+    this.#fits &= fits;
+  }
+
   /** The dtype that the scanner may convert the next cells to, unless their text is still needed. */
   likely({ options }: Context): DType | undefined {
     const { dtype } = this;
