@@ -1,4 +1,3 @@
-import { fileURLToPath } from 'node:url';
 import {
   boolean,
   callback,
@@ -15,6 +14,7 @@ import {
 import type { Target } from '../column/cast';
 import { type Dtype, toTarget } from '../column/column';
 import { inColumn } from '../messages';
+import { toPath } from '../storage/paths';
 import { timeZone } from '../time/zone';
 import type { Slice } from './slice';
 
@@ -25,6 +25,8 @@ export const COMPRESSIONS = ['none', 'gzip', 'snappy', 'zstd'] as const;
 
 /** 'xlsx' is only read. */
 export type Format = (typeof INPUT_FORMATS)[number];
+
+export type WriteFormat = (typeof FORMATS)[number];
 
 /** A path, a folder, a glob or a list of them; bytes; or a Node or web stream. */
 export type ReadSource =
@@ -96,7 +98,7 @@ export interface ReadOptions {
 
 export interface WriteOptions {
   /** By default from the file's name, or else CSV. */
-  format?: Format;
+  format?: WriteFormat;
   /** Text takes gzip or zstd, which a name that ends in .gz or .zst implies. Parquet takes any, and snappy by default. */
   compression?: (typeof COMPRESSIONS)[number];
   delimiter?: string;
@@ -130,7 +132,7 @@ const comment: Check<string> = (value, name) => {
 };
 
 const path: Check<string> = (value, name) => {
-  const text = value instanceof URL ? fileURLToPath(value) : string(value, name);
+  const text = toPath(value) ?? string(value, name);
   if (text === '') throw wrongValue(name, 'the path of a file', value);
   return text;
 };

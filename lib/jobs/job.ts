@@ -145,6 +145,7 @@ export function writeRows(stream: Stream, target: unknown, settings: JobSettings
     }
   }
   const options = {
+    room: limitOf(settings) / 4,
     ...writeSettings(settings),
     tempDir: settings.tempDir,
     done: (frame: Frame) => holds.get(frame)?.(),

@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { dedupeFile, diffFiles, InputError, joinFiles, writeTable } = require('hashframe');
+const { dedupeFile, diffFiles, InputError, joinFiles, readTable, writeTable } = require('hashframe');
 const { partitionInput, processPartition, readResult, writeManifest } = require('hashframe/distributed');
 const { captured, scratchFolder } = require('../support/files.cjs');
 const { makeSide } = require('../support/sides.cjs');
@@ -61,22 +61,57 @@ test('every step may run again, even at once, and the manifest waits for all', a
   ]);
 });
 
-test('a job goes on where an earlier release has cut its inputs', async () => {
-  const job = { kind: 'dedupe', inputs: ['left.csv'], options: { columns: 'k' }, output: 'out', parts: 1 };
+test('a job goes on where an earlier release has cut its input and processed a part', async () => {
+  await writeTable(makeSide(1, 20_000), folder.path('left.csv'));
+  const job = { kind: 'dedupe', inputs: ['left.csv'], options: { columns: 'k' }, output: 'out', parts: 2 };
   await partitionInput(folder.root, job, 0);
   const work = folder.path('out', folder.list('out')[0], 'work');
-  fs.rmSync(path.join(work, 'rows-0'), { recursive: true });
-  fs.mkdirSync(path.join(work, 'input-0'));
+  fs.rmSync(work, { recursive: true });
+  fs.mkdirSync(path.join(work, 'input-0'), { recursive: true });
   fs.writeFileSync(path.join(work, 'input-0', 'split.json'), '{"keys":["k"],"held":false}');
-  const wanted = await dedupeFile(folder.path('left.csv'), folder.path('wanted.csv'), job.options);
-  expect((await processPartition(folder.root, job, 0)).report).toEqual(wanted);
+  const { file } = await processPartition(folder.root, job, 0);
+  // That release numbers the rows from first to last, and so must the parts that join its own.
+  const part = await readTable(folder.path('out', file));
+  expect(part.column('hashframe.row').toArray().map(Number)).toEqual(part.column('row').toArray().map(Number));
 });
 
-test('a part that was cut short is an error, not a short result', async () => {
-  const job = { kind: 'dedupe', inputs: ['left.csv'], output: 'out', parts: 1 };
+const rowsFile = () =>
+  folder.path('out', fs.readdirSync(folder.path('out'), { recursive: true }).find((name) => name.endsWith('.rows')));
+
+test('a part that was cut short is an error, and one that is not shown yet is waited for', async () => {
+  const job = { kind: 'dedupe', inputs: ['left.csv'], output: 'out', parts: 2 };
   await partitionInput(folder.root, job, 0);
-  fs.truncateSync(folder.path('out', folder.list('out')[0], 'work', 'rows-0', 'part-00000.rows'), 100);
-  await expect(processPartition(folder.root, job, 0)).rejects.toThrow(InputError);
+  const rows = rowsFile();
+  fs.renameSync(rows, folder.path('hidden'));
+  setTimeout(() => fs.renameSync(folder.path('hidden'), rows), 300);
+  expect((await processPartition(folder.root, job, 0)).rows).toBeGreaterThan(0);
+  fs.truncateSync(rows, 100);
+  await expect(processPartition(folder.root, job, 1)).rejects.toThrow(InputError);
+});
+
+test('the reply for the most parts fits Step Functions, and the file lists them all', async () => {
+  const job = { kind: 'dedupe', inputs: ['left.csv'], output: 'out', parts: 4096 };
+  await partitionInput(folder.root, job, 0);
+  const first = await processPartition(folder.root, job, 0);
+  for (let part = 1; part < job.parts; part++) {
+    const name = first.file.replace('-00000', `-${String(part).padStart(5, '0')}`);
+    folder.write(`out/${name.replace('.arrows', '.json')}`, JSON.stringify({ ...first, file: name, rows: 1e7 }));
+  }
+  const reply = await writeManifest(folder.root, job);
+  expect(JSON.stringify(reply).length).toBeLessThan(256_000);
+  expect([reply.parts.length, JSON.parse(folder.read('out/manifest.json')).parts]).toEqual([4096, reply.parts]);
+});
+
+test('types in a Map tell two jobs apart', async () => {
+  folder.write('a.csv', 'id\n1\n01\n');
+  const rows = [];
+  for (const type of ['string', 'int']) {
+    const job = { kind: 'dedupe', inputs: ['a.csv'], read: { types: new Map([['id', type]]) }, output: 'out', parts: 1 };
+    await partitionInput(folder.root, job, 0);
+    await processPartition(folder.root, job, 0);
+    rows.push((await writeManifest(folder.root, job)).rows);
+  }
+  expect(rows).toEqual([2, 1]);
 });
 
 test('each input has its own options, a folder is one input, and rejects is refused', async () => {

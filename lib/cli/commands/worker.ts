@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { configure } from '../../runtime/settings';
-import { keepHeapWithin } from '../common';
+import { keepHeapWithin } from '../heap';
 import { QUEUE_VARIABLES } from '../queue';
 import { tell } from '../terminal';
 import { byteSize, wholeNumber } from '../values';
