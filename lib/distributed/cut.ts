@@ -3,9 +3,10 @@ import { InputError } from '../errors';
 import { budgetOf, inputOptions, withInputs } from '../jobs/job';
 import { numbered, type Stream } from '../jobs/rows';
 import { viewedRows } from '../jobs/side';
+import { AT_ONCE } from '../storage/at-once';
 import { uniqueName } from '../storage/temporary';
 import { ahead, upTo } from './ahead';
-import { AT_ONCE, type OpenJob } from './job';
+import type { OpenJob } from './job';
 import { firstNumber, keysOf, loadView, MOST_NOTICES, type Plan, prepare, readPlan, readSlice } from './plan';
 import { type Index, writeByKey, writeIndex, type Written } from './sections';
 import { followsAnother } from './slices/divide';
@@ -51,7 +52,13 @@ async function cutSlice(job: OpenJob, plan: Plan, { input, slice, start: given }
   const start = given ?? { spelling, sure: slice === 0 };
   const budget = budgetOf(job.settings);
   const write = (rows: Stream): Promise<Written> =>
-    writeByKey(job, `slice-${input}-${slice}`, numbered(rows, firstNumber(verb, input, slice)), keysOf(verb, input), budget);
+    writeByKey(
+      job,
+      `slice-${input}-${slice}`,
+      numbered(rows, firstNumber(verb, input, slice)),
+      keysOf(verb, input),
+      budget,
+    );
   const notices: string[] = [];
   if (!table) {
     const written = await withInputs(job.inputs, job.settings, async (opened) => {
@@ -147,7 +154,10 @@ export async function checkTask(job: OpenJob, { input, redone }: CheckTask): Pro
   let slice = 0;
   for await (const receipt of ahead(upTo(slices.length), AT_ONCE, read)) chain.add(slice++, receipt);
   if (chain.redo.length > 0) return { redo: chain.redo, notices: [] };
-  await job.folder.writeJson(await job.workPath(indexName(input)), await writeIndex(job, `cut-${input}`, chain.written));
+  await job.folder.writeJson(
+    await job.workPath(indexName(input)),
+    await writeIndex(job, `cut-${input}`, chain.written),
+  );
   return { redo: [], notices: [...chain.notices].slice(0, MOST_NOTICES) };
 }
 

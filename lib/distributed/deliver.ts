@@ -6,6 +6,7 @@ import { type JobSettings, writeRows } from '../jobs/job';
 import { partName } from '../jobs/partition';
 import type { Rows } from '../jobs/rows';
 import { show } from '../messages';
+import { eachAtOnce } from '../storage/at-once';
 import { PACKED_SUFFIX } from '../storage/compression';
 import { free } from '../runtime/addon';
 import { isHidden } from '../storage/listing';
@@ -15,7 +16,7 @@ import { storeOf } from '../storage/store';
 import { uniqueName } from '../storage/temporary';
 import { ahead, blocksOf, collect } from './ahead';
 import { isAbsent, isWithin } from './folder';
-import { AT_ONCE, type OpenJob } from './job';
+import type { OpenJob } from './job';
 import { type Gathered, sectionRows } from './result';
 import type { Run } from './tasks';
 
@@ -27,6 +28,7 @@ export interface Delivery {
 }
 
 const BLOCK_BYTES = 1 << 20;
+const LINE_FORMATS = ['csv', 'tsv', 'jsonl'] as const;
 
 /** Has workers write a file for each section. Gives each as soon as it and those before it are whole. */
 async function* writeSections(
@@ -60,20 +62,21 @@ async function* bytesOf({ folder }: OpenJob, path: string, from: number): AsyncG
 export async function deliverFile(delivery: Delivery, target: unknown): Promise<void> {
   const { job, result, settings } = delivery;
   const write: OutputSettings = settings.write ?? {};
-  const { format, packing } = planOutput(toPath(target), write);
+  const output = planOutput(toPath(target), write);
+  const format = LINE_FORMATS.find((name) => name === output.format);
   async function* rows(): AsyncGenerator<Rows> {
     for (const section of result.sections) yield* sectionRows(job, result.index, section);
   }
-  async function* lines(): AsyncGenerator<Uint8Array> {
-    const paths = await workPaths(delivery, format);
+  async function* lines(extension: string): AsyncGenerator<Uint8Array> {
+    const paths = await workPaths(delivery, extension);
     for await (const { path, header } of writeSections(delivery, { ...write, format, compression: 'none' }, paths)) {
       yield* bytesOf(job, path, path === paths[0] ? 0 : header);
       await job.folder.store.remove(path);
     }
   }
   const { signal, tempDir } = settings;
-  if (['csv', 'tsv', 'jsonl'].includes(format) && !write.encoder && !write.nested)
-    await writeBytes(lines(), target, { packing, signal, tempDir, written: free });
+  if (format && !write.encoder && !write.nested)
+    await writeBytes(lines(format), target, { packing: output.packing, signal, tempDir, written: free });
   else await writeRows(rows(), target, settings);
 }
 
@@ -109,7 +112,7 @@ export class PartsFolder {
   }
 
   async #remove(names: readonly string[]): Promise<void> {
-    await collect(ahead(names, AT_ONCE, (name) => storeOf(this.path).remove(joinPath(this.path, name))));
+    await eachAtOnce(names, (name) => storeOf(this.path).remove(joinPath(this.path, name)));
   }
 
   async #move(job: OpenJob, from: string, to: string): Promise<void> {

@@ -5,6 +5,7 @@ import type { DedupeFileOptions, DiffFilesOptions, JoinFilesOptions } from '../j
 import { DIFF_FILE_OPTIONS } from '../jobs/diff';
 import { type FileJobOptions, JOB_OPTIONS, type JobSettings } from '../jobs/job';
 import { JOIN_FILE_OPTIONS } from '../jobs/join';
+import { AT_ONCE } from '../storage/at-once';
 import { listFiles } from '../storage/listing';
 import { DEDUPE_OPTIONS } from '../table/dedupe';
 import { ahead, collect } from './ahead';
@@ -28,9 +29,6 @@ export type DistributedJob = {
 );
 
 export const MAX_JOB_PARTS = 4096;
-
-/** How many small files are read at once. */
-export const AT_ONCE = 16;
 
 const OWN_OPTIONS = { join: JOIN_FILE_OPTIONS, dedupe: DEDUPE_OPTIONS, diff: DIFF_FILE_OPTIONS };
 

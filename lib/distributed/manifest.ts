@@ -13,11 +13,10 @@ import type { Source } from '../storage/source';
 import { Window } from '../storage/window';
 import type { Budget } from '../jobs/budget';
 import type { DedupeReport } from '../jobs/dedupe';
-import type { DiffReport } from '../jobs/diff';
 import type { JoinReport } from '../jobs/join';
 import { mergeRuns } from '../jobs/merge-runs';
 import { type Rows, unnumbered } from '../jobs/rows';
-import type { DiffSummary } from '../table/diff-summary';
+import type { DiffCounts, DiffSummary } from '../table/diff-summary';
 import { ahead, blocksOf } from './ahead';
 import { Folder, isAbsent } from './folder';
 
@@ -26,7 +25,7 @@ export const MANIFEST_NAME = 'manifest.json';
 /** Of the copy that no other job in the same folder replaces. */
 export const ownManifestName = (id: string): string => `manifest-${id}.json`;
 
-export type Report = JoinReport | DedupeReport | DiffReport;
+export type Report = JoinReport | DedupeReport | DiffCounts;
 
 export interface Counts {
   rows: number;
@@ -64,7 +63,12 @@ const withoutNumbers = ({ names, columns, numRows }: Frame): Rows => ({
 });
 
 /** Takes numbered rows, and returns how many. */
-export async function publishPart(folder: Folder, path: string, frames: AsyncIterable<Rows>, { tempDir, batch }: Budget): Promise<number> {
+export async function publishPart(
+  folder: Folder,
+  path: string,
+  frames: AsyncIterable<Rows>,
+  { tempDir, batch }: Budget,
+): Promise<number> {
   let rows = 0;
   async function* bytes(): AsyncGenerator<Uint8Array> {
     const encoder = arrowEncoder('stream', false);

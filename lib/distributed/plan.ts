@@ -7,6 +7,7 @@ import type { Budget } from '../jobs/budget';
 import type { Conversion } from '../jobs/conversion';
 import { prepareDedupe } from '../jobs/dedupe';
 import { prepareDiff } from '../jobs/diff';
+import type { FileDiffPlan } from '../jobs/differ';
 import { budgetOf, withInputs } from '../jobs/job';
 import { prepareJoin } from '../jobs/join';
 import { heldSideOf } from '../jobs/joiner';
@@ -14,7 +15,7 @@ import { HELD_ROWS_START } from '../jobs/rows';
 import type { Side, View } from '../jobs/side';
 import type { KeysOf } from '../jobs/split';
 import { dedupeKeys, type FileDedupePlan } from '../jobs/survivors';
-import { diffKeys, type DiffPlan } from '../table/diff';
+import { diffKeys } from '../table/diff';
 import { mergeKeys, type MergePlan } from '../table/merge';
 import type { InputFile, OpenJob } from './job';
 import { columnOf, columnText, frameText } from './portable';
@@ -27,7 +28,7 @@ import { surveyedOf, type SurveyTask, surveyTasks } from './survey';
 export type Verb =
   | { readonly kind: 'dedupe'; readonly plan: FileDedupePlan }
   | { readonly kind: 'join'; readonly plan: MergePlan; readonly common: string }
-  | { readonly kind: 'diff'; readonly plan: DiffPlan; readonly common: string };
+  | { readonly kind: 'diff'; readonly plan: FileDiffPlan; readonly common: string };
 
 type SavedView = Omit<View, 'conversions'> & {
   readonly conversions: readonly (readonly [name: string, how: Conversion['how'], model: string])[];
@@ -129,13 +130,25 @@ async function describe(input: Input, listed: readonly InputFile[], own: Evidenc
   return { evidence, many: saved, files, paths };
 }
 
-async function slicesOf(job: OpenJob, input: Input, { files, paths }: Described, uncut: boolean): Promise<SavedSlice[]> {
+async function slicesOf(
+  job: OpenJob,
+  input: Input,
+  { files, paths }: Described,
+  uncut: boolean,
+): Promise<SavedSlice[]> {
   if (!files) return [{ files: [] }];
   const bytes = files.reduce((total, { size }) => total + size, 0);
   const slices = uncut ? [files] : await divideFiles(files, sliceCount(bytes, job.parts), input.options);
   return slices.map((own) => ({
     files: own.map((file) => ({ ...file, path: job.folder.relative(file.path) })),
-    paths: paths && frameText(takeRows(paths, Int32Array.from(own, ({ place }) => place))),
+    paths:
+      paths &&
+      frameText(
+        takeRows(
+          paths,
+          Int32Array.from(own, ({ place }) => place),
+        ),
+      ),
   }));
 }
 
@@ -189,7 +202,8 @@ export async function planTask(job: OpenJob, { surveyed = false }: { surveyed?: 
     const files = await job.files();
     await job.folder.make(await job.workPath());
     const surveys = await Promise.all(files.map((own, input) => surveyTasks(job, input, own)));
-    if (!surveyed && surveys.some(({ length }) => length > 0)) return { surveys: surveys.flat(), slices: [], notices: [] };
+    if (!surveyed && surveys.some(({ length }) => length > 0))
+      return { surveys: surveys.flat(), slices: [], notices: [] };
     const counts = surveys.map(({ length }) => length);
     await job.folder.writeJson(path, (plan = await makePlan(job, files, counts, await beganEarlier(job))));
   }

@@ -65,7 +65,9 @@ async function workOn(
 
 /** The result has a section for each slice that its rows can come from. These are their first numbers. */
 const sectionStarts = ({ verb, inputs }: Plan): number[] =>
-  inputs.flatMap(({ slices }, input) => slices.map((_, slice) => firstNumber(verb, input, slice))).sort((a, b) => a - b);
+  inputs
+    .flatMap(({ slices }, input) => slices.map((_, slice) => firstNumber(verb, input, slice)))
+    .sort((a, b) => a - b);
 
 export async function processTask(job: OpenJob, task: ProcessTask): Promise<PartResult> {
   const { part, stored } = task;

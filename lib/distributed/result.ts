@@ -5,15 +5,20 @@ import { planOutput } from '../formats/encoders';
 import { budgetOf, JOB_OPTIONS, writeRows } from '../jobs/job';
 import { mergeRuns } from '../jobs/merge-runs';
 import type { Rows } from '../jobs/rows';
+import { AT_ONCE } from '../storage/at-once';
 import { uniqueName } from '../storage/temporary';
 import { ahead, upTo } from './ahead';
-import { AT_ONCE, type OpenJob } from './job';
+import type { OpenJob } from './job';
 import { type Counts, type Manifest, MANIFEST_NAME, ownManifestName } from './manifest';
 import { addCounts, partReceipt, type PartResult } from './process';
 import { type Index, locate, readRanges, spreadBytes, writeIndex, type Written } from './sections';
 
 /** Each part's receipt, and what they add up to. */
-async function addParts<T>(job: OpenJob, stored: boolean, pick: (receipt: PartResult & Written) => T): Promise<[T[], Counts]> {
+async function addParts<T>(
+  job: OpenJob,
+  stored: boolean,
+  pick: (receipt: PartResult & Written) => T,
+): Promise<[T[], Counts]> {
   const read = async (part: number): Promise<PartResult & Written> =>
     job.need(
       await partReceipt(job, { part, stored }),

@@ -11,10 +11,11 @@ import { Scratch } from '../jobs/scratch';
 import type { Holdable } from '../jobs/spill';
 import { split, type Splitting } from '../jobs/split';
 import { addon, allocate, free } from '../runtime/addon';
+import { AT_ONCE } from '../storage/at-once';
 import { uniqueName } from '../storage/temporary';
 import { Window } from '../storage/window';
 import { ahead, blocksOf, collect } from './ahead';
-import { AT_ONCE, type OpenJob } from './job';
+import type { OpenJob } from './job';
 
 /** One writer's file. Two runs of a task may cut their pieces differently, so each run has its own. */
 export interface Written {
@@ -42,7 +43,12 @@ const MOST_BLOCK = 4 << 20;
 export const spreadBytes = ({ held, batch }: Budget, ways: number): number =>
   Math.max(batch, Math.min(held / 4, ways * (1 << 18)));
 
-async function writePieces(job: OpenJob, stem: string, pieces: AsyncIterable<Uint8Array>, budget: Budget): Promise<string> {
+async function writePieces(
+  job: OpenJob,
+  stem: string,
+  pieces: AsyncIterable<Uint8Array>,
+  budget: Budget,
+): Promise<string> {
   const file = `${stem}.${uniqueName()}.rows`;
   const { tempDir, batch } = budget;
   await job.folder.write(await job.workPath(file), pieces, { written: free, tempDir, room: 2 * batch });
@@ -142,7 +148,11 @@ export async function locate(job: OpenJob, { files, offsets }: Index, section: n
   const at = new Float64Array(bytes.slice().buffer);
   const filled = [...files.keys()].filter((i) => at[files.length + i] > at[i]);
   return collect(
-    ahead(filled, AT_ONCE, async (i) => ({ path: await job.workPath(files[i]), from: at[i], to: at[files.length + i] })),
+    ahead(filled, AT_ONCE, async (i) => ({
+      path: await job.workPath(files[i]),
+      from: at[i],
+      to: at[files.length + i],
+    })),
   );
 }
 
@@ -172,7 +182,7 @@ export function readRanges({ folder }: OpenJob, ranges: readonly Range[], room: 
       if (!Number.isInteger(length) || length <= PREFIX_BYTES || (done += length) > size)
         throw new InputError('a part is damaged; remove its folder', folder.relative(ranges[0].path));
       const piece = allocate(Uint8Array, length, false);
-      for (let at = 0; at < length; ) {
+      for (let at = 0; at < length;) {
         const bytes = (await window.fill(1)).subarray(0, length - at);
         piece.set(bytes, at);
         window.consume(bytes.length);

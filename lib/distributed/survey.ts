@@ -5,8 +5,9 @@ import type { Shared } from '../formats/file-input';
 import { familyOf } from '../formats/parts/opener';
 import { type Evidence, Typing } from '../formats/typing';
 import { inputOptions } from '../jobs/job';
+import { AT_ONCE } from '../storage/at-once';
 import { ahead, upTo } from './ahead';
-import { AT_ONCE, type InputFile, type OpenJob } from './job';
+import type { InputFile, OpenJob } from './job';
 import { divideFile, sliceCount } from './slices/divide';
 import { absorbEvidence, type SavedEvidence, saveEvidence } from './slices/evidence';
 import { type SliceFile, SliceReader } from './slices/reader';
@@ -60,7 +61,11 @@ export async function surveySlice(job: OpenJob, task: SurveyTask): Promise<void>
 }
 
 /** What the slices have shown together. It counts only if each began where the one before it ended. */
-export async function surveyedOf(job: OpenJob, input: number, slices: number): Promise<Shared & { evidence: Evidence }> {
+export async function surveyedOf(
+  job: OpenJob,
+  input: number,
+  slices: number,
+): Promise<Shared & { evidence: Evidence }> {
   const options = inputOptions(job.settings, input, job.inputs.length === 1);
   const read = async (slice: number): Promise<Surveyed> =>
     job.need(await job.workPath(surveyName({ input, slice })), `input ${input} has not been surveyed`);

@@ -78,7 +78,9 @@ export class Stages {
   #undone<T>(tasks: readonly T[], noun: string, receiptOf: (task: T) => string, receipts = this.receipts): T[] {
     const left = tasks.filter((task) => !receipts.has(receiptOf(task)));
     if (left.length < tasks.length)
-      this.#tell([`resuming: an earlier run has done ${count(tasks.length - left.length)} of ${count(tasks.length, noun)}`]);
+      this.#tell([
+        `resuming: an earlier run has done ${count(tasks.length - left.length)} of ${count(tasks.length, noun)}`,
+      ]);
     return left;
   }
 
@@ -97,8 +99,13 @@ export class Stages {
     const slices = slicesOf(await this.plan()).filter(({ input }) => inputs.includes(input));
     await collect(this.run('cut', this.#undone(slices, 'slice', receiptName)));
     const redone = this.job.inputs.map((): Record<number, string> => ({}));
-    for (let open = inputs.filter((input) => !this.receipts.has(indexName(input))); open.length > 0; ) {
-      const replies = await collect(this.run('check', open.map((input) => ({ input, redone: redone[input] }))));
+    for (let open = inputs.filter((input) => !this.receipts.has(indexName(input))); open.length > 0;) {
+      const replies = await collect(
+        this.run(
+          'check',
+          open.map((input) => ({ input, redone: redone[input] })),
+        ),
+      );
       this.#tell(replies.flatMap(({ notices }) => notices));
       const again = replies.flatMap(({ redo }) => redo);
       (await collect(this.run('cut', again))).forEach((name, i) => (redone[again[i].input][again[i].slice] = name));

@@ -6,7 +6,13 @@ import { KeyError } from '../errors';
 import type { Shared } from '../formats/file-input';
 import { Input } from '../formats/input';
 import { spelledAs } from '../formats/names';
-import { READ_OPTIONS, type ReadOptions, type ReadSettings, WRITE_OPTIONS, type WriteOptions } from '../formats/options';
+import {
+  READ_OPTIONS,
+  type ReadOptions,
+  type ReadSettings,
+  WRITE_OPTIONS,
+  type WriteOptions,
+} from '../formats/options';
 import { writeFrames } from '../formats/output';
 import { Rejects } from '../formats/rejects';
 import { show, suggest } from '../messages';

@@ -47,7 +47,9 @@ describeQueue('on a queue', () => {
       const log = await succeed([...JOIN, ...QUEUED, '--queue', queue.url(), '--bom', '-o', `got.${name}`]);
       expect(log).toContain('of 20,000 left rows');
       await succeed([...JOIN, '--bom', '-o', `wanted.${name}`]);
-      expect(fs.readFileSync(folder.path(`got.${name}`)).equals(fs.readFileSync(folder.path(`wanted.${name}`)))).toBe(true);
+      expect(fs.readFileSync(folder.path(`got.${name}`)).equals(fs.readFileSync(folder.path(`wanted.${name}`)))).toBe(
+        true,
+      );
     }
     expect(workers.map(({ log }) => /started \S+-cut-/.test(log))).toEqual([true, true]);
     expect([folder.list('shared'), await queue.keys()]).toEqual([job.inputs, []]);
@@ -64,7 +66,11 @@ describeQueue('on a queue', () => {
 
     await succeed(['diff', 'shared/left.csv', 'shared/left.csv', '--key', 'row', ...QUEUED, '-o', 'parts/']);
     const empty = await readTable(folder.path('parts'));
-    expect([folder.list('parts'), empty.numRows, empty.columnNames.at(-1)]).toEqual([['part-00000.parquet'], 0, '_change']);
+    expect([folder.list('parts'), empty.numRows, empty.columnNames.at(-1)]).toEqual([
+      ['part-00000.parquet'],
+      0,
+      '_change',
+    ]);
 
     folder.write('parts/notes.csv', 'a\n');
     const refused = queue.start([...JOIN, ...QUEUED, '-o', 'parts/']);
@@ -90,11 +96,15 @@ describeQueue('on a queue', () => {
       job.inputs.map(async (input) => {
         const report = await dedupeFile(folder.path('shared', input), folder.path(input), { columns: 'k' });
         const manifest = await submit({ kind: 'dedupe', inputs: [input], options: { columns: 'k' }, parts: 3 });
-        expect([manifest.report, JSON.parse(folder.read('shared/out/manifest.json')).id]).toEqual([report, manifest.id]);
+        expect([manifest.report, JSON.parse(folder.read('shared/out/manifest.json')).id]).toEqual([
+          report,
+          manifest.id,
+        ]);
         return [input, manifest.id];
       }),
     ).then(async (done) => {
-      for (const [input, id] of done) expect((await resultText(`manifest-${id}.json`)) === folder.read(input)).toBe(true);
+      for (const [input, id] of done)
+        expect((await resultText(`manifest-${id}.json`)) === folder.read(input)).toBe(true);
     });
   });
 

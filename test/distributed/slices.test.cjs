@@ -58,15 +58,23 @@ describe('CSV is cut by bytes', () => {
     ['of joined exports', lines(ROWS, (i) => `\ufeffk,v\n${row(i)}`)],
     ['with escaped line ends', `k\tv\n${lines(ROWS, (i) => `${i}\ta\\\nb${PAD}`)}`, { escape: 'backslash' }],
     ['with comments', `k,v\n${lines(ROWS, (i) => `# it's "open\n${row(i)}`)}`, { comment: '#' }],
-  ])('%s', async (_, text, read) => {
+  ])('%s', async (_, text, read = {}) => {
     folder.write('a.csv', text);
     const { slices } = await expectSame(['a.csv'], { read, keep: 'last' });
     expect(slices).toBe(PARTS);
-    await expectSame(['a.csv', 'a.csv'], { kind: 'join', how: 'semi', on: read?.header === false ? 'column_1' : 'k', read });
+    await expectSame(['a.csv', 'a.csv'], {
+      kind: 'join',
+      how: 'semi',
+      on: read?.header === false ? 'column_1' : 'k',
+      read,
+    });
   });
 
   test('where a quoted cell holds thousands of lines that look like rows', async () => {
-    folder.write('a.csv', `k,v\n${lines(200, row)}${lines(3, (i) => `${i},"${lines(2200, row)}"\n${lines(50, row)}`, '')}`);
+    folder.write(
+      'a.csv',
+      `k,v\n${lines(200, row)}${lines(3, (i) => `${i},"${lines(2200, row)}"\n${lines(50, row)}`, '')}`,
+    );
     const { slices, again } = await expectSame(['a.csv'], { read: { quote: '"' } });
     expect([slices, again > 0]).toEqual([PARTS, true]);
   });
@@ -91,13 +99,17 @@ describe('types are those of the whole input', () => {
   });
 
   test.each([undefined, 'typed'])('of JSON Lines, with nested: %s', async (nested) => {
-    const record = (i) => JSON.stringify({ k: i, v: PAD, o: { [`f${i >> 11}`]: i }, ...(i > 4900 && { k: 0.5, z: true }) });
+    const record = (i) =>
+      JSON.stringify({ k: i, v: PAD, o: { [`f${i >> 11}`]: i }, ...(i > 4900 && { k: 0.5, z: true }) });
     folder.write('a.jsonl', lines(ROWS, record));
     expect(await expectSame(['a.jsonl'], { read: { nested } })).toEqual({ slices: PARTS, again: 0 });
   });
 
   test('of JSON objects that span lines', async () => {
-    folder.write('a.jsonl', lines(1000, (i) => `{"k":${i},"l":[\n{"v":"${PAD}"}\n,{"v":"${PAD.repeat(4)}"}]}`));
+    folder.write(
+      'a.jsonl',
+      lines(1000, (i) => `{"k":${i},"l":[\n{"v":"${PAD}"}\n,{"v":"${PAD.repeat(4)}"}]}`),
+    );
     expect((await expectSame(['a.jsonl'])).slices).toBe(PARTS);
   });
 
@@ -105,24 +117,33 @@ describe('types are those of the whole input', () => {
   const read = { types: { d: 'date' } };
 
   test('with a spelling that one slice settles for those after it', async () => {
-    folder.write('a.csv', dated((i) => (i === 30_000 ? '01/13/2020' : i > 30_000 ? '02/03/2020' : undefined)));
+    folder.write(
+      'a.csv',
+      dated((i) => (i === 30_000 ? '01/13/2020' : i > 30_000 ? '02/03/2020' : undefined)),
+    );
     expect((await expectSame(['a.csv'], { read })).again).toBeGreaterThan(0);
     expect(folder.read('got.jsonl')).toContain('2020-02-03');
   });
 
   test('with a spelling that a later slice settles', async () => {
-    folder.write('a.csv', dated((i) => ({ 49_000: '02/03/2020', 51_000: '01/13/2020' })[i]));
+    folder.write(
+      'a.csv',
+      dated((i) => ({ 49_000: '02/03/2020', 51_000: '01/13/2020' })[i]),
+    );
     await expectSame(['a.csv'], { read });
   });
 
   test('and two slices may not each have their own spelling', async () => {
-    folder.write('a.csv', dated((i) => ({ 40_000: '13/01/2020', 90_000: '01/13/2020' })[i]));
+    folder.write(
+      'a.csv',
+      dated((i) => ({ 40_000: '13/01/2020', 90_000: '01/13/2020' })[i]),
+    );
     await expectSameError('a.csv', read);
   });
 
   test('where text meets the row groups of Parquet', async () => {
     const k = Int32Array.from({ length: 140_000 }, (_, i) => i * 7919);
-    await writeTable(new Table({ k, at: Float64Array.from(k) }), folder.path('a.parquet'));
+    await writeTable(Table.from({ k, at: Float64Array.from(k) }), folder.path('a.parquet'));
     folder.write('b.csv', `k,v\n${lines(ROWS, (i) => `${i * 7919 * 29},${PAD}`)}0.5,late\n`);
     const { slices } = await expectSame(['a.parquet', 'b.csv'], { kind: 'join', on: 'k', how: 'outer' });
     expect(slices).toBe(2 + PARTS);
@@ -148,7 +169,7 @@ test.each([
   ['a.csv', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
   ['footer.csv', (text) => `${text}the end\n`, { skipFooter: 1 }],
   ['a.json', (text) => JSON.stringify(text.split('\n').map((v) => ({ v }))).replaceAll('},', '}\n,')],
-])('%s is read from its start, by one task', async (name, make, read) => {
+])('%s is read from its start, by one task', async (name, make, read = {}) => {
   folder.write(name, make(`k,v\n${lines(ROWS, (i) => `${i},${PAD}`)}`));
   expect((await expectSame([name], { read })).slices).toBe(1);
 });

@@ -76,7 +76,10 @@ test('a job goes on where an earlier release has cut its input and processed a p
 });
 
 const rowsFile = () =>
-  folder.path('out', fs.readdirSync(folder.path('out'), { recursive: true }).find((name) => name.endsWith('.rows')));
+  folder.path(
+    'out',
+    fs.readdirSync(folder.path('out'), { recursive: true }).find((name) => name.endsWith('.rows')),
+  );
 
 test('a part that was cut short is an error, and one that is not shown yet is waited for', async () => {
   const job = { kind: 'dedupe', inputs: ['left.csv'], output: 'out', parts: 2 };
@@ -106,7 +109,13 @@ test('types in a Map tell two jobs apart', async () => {
   folder.write('a.csv', 'id\n1\n01\n');
   const rows = [];
   for (const type of ['string', 'int']) {
-    const job = { kind: 'dedupe', inputs: ['a.csv'], read: { types: new Map([['id', type]]) }, output: 'out', parts: 1 };
+    const job = {
+      kind: 'dedupe',
+      inputs: ['a.csv'],
+      read: { types: new Map([['id', type]]) },
+      output: 'out',
+      parts: 1,
+    };
     await partitionInput(folder.root, job, 0);
     await processPartition(folder.root, job, 0);
     rows.push((await writeManifest(folder.root, job)).rows);

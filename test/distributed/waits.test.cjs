@@ -88,7 +88,11 @@ describeQueue('a queued job', () => {
   test('waits for a part that is not shown yet, and says so', async () => {
     const [show] = await Promise.all([hideRows(), queue.startWorker()]);
     const notices = [];
-    const done = runJob(JOB, { redis: queue.url(), folder: folder.path('shared'), onNotice: (text) => notices.push(text) });
+    const done = runJob(JOB, {
+      redis: queue.url(),
+      folder: folder.path('shared'),
+      onNotice: (text) => notices.push(text),
+    });
     await until(() => notices.some((text) => /a worker is waiting for .*\.rows to appear/.test(text)));
     show();
     expect((await done).rows).toBe(20_000);
@@ -123,24 +127,28 @@ describeQueue('a queued job', () => {
   });
 
   /** Only root can be others, and those must be able to load this copy. */
-  const isOpen = (file) => fs.statSync(file).mode & 0o001 && (file === path.dirname(file) || isOpen(path.dirname(file)));
+  const isOpen = (file) =>
+    fs.statSync(file).mode & 0o001 && (file === path.dirname(file) || isOpen(path.dirname(file)));
   const canBeOthers = process.getuid?.() === 0 && isOpen(ROOT) && isOpen(process.execPath);
 
-  (canBeOthers ? test : test.skip)('has workers and a submitter of three users, each with a private umask', async () => {
-    for (const name of ['', 'shared']) fs.chmodSync(folder.path(name), 0o1777);
-    const umask = process.umask(0o077);
-    try {
-      const first = await queue.startWorker(undefined, { uid: 61001, gid: 61001 });
-      const command = queue.start([...DEDUPE, '--parts', '40'], { uid: 61003, gid: 61003 });
-      await until(() => started(first, 'check') > 0);
-      await queue.stop(first, 'SIGTERM');
-      const second = await queue.startWorker(undefined, { uid: 61002, gid: 61002 });
-      await expectResult(command);
-      expect(started(second, 'process')).toBeGreaterThan(0);
-    } finally {
-      process.umask(umask);
-    }
-  });
+  (canBeOthers ? test : test.skip)(
+    'has workers and a submitter of three users, each with a private umask',
+    async () => {
+      for (const name of ['', 'shared']) fs.chmodSync(folder.path(name), 0o1777);
+      const umask = process.umask(0o077);
+      try {
+        const first = await queue.startWorker(undefined, { uid: 61001, gid: 61001 });
+        const command = queue.start([...DEDUPE, '--parts', '40'], { uid: 61003, gid: 61003 });
+        await until(() => started(first, 'check') > 0);
+        await queue.stop(first, 'SIGTERM');
+        const second = await queue.startWorker(undefined, { uid: 61002, gid: 61002 });
+        await expectResult(command);
+        expect(started(second, 'process')).toBeGreaterThan(0);
+      } finally {
+        process.umask(umask);
+      }
+    },
+  );
 
   test("gives what it makes the shared folder's permissions", async () => {
     fs.chmodSync(folder.path('shared'), 0o2770);

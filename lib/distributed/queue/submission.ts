@@ -102,7 +102,7 @@ export class Submission {
   /** Throws the task's error, as its own class. Gives nothing if Redis has lost the task. */
   async #replyOf(id: string): Promise<{ reply: unknown } | undefined> {
     const { queue, warn } = this.link;
-    for (let waited = 0, looked = 0; ; ) {
+    for (let waited = 0, looked = 0; ;) {
       const state = await queue.getJobState(id);
       const ended = state === 'completed' || state === 'failed' || state === 'unknown';
       if (ended || waited - looked > BEAT_MILLIS) {
@@ -130,7 +130,7 @@ export class Submission {
     this.#numbers.set(name, first + tasks.length);
     const ids = tasks.map((_, i) => `${this.#id}-${name}-${first + i}`);
     await this.#add(name, ids, tasks);
-    for (let i = 0; i < ids.length; ) {
+    for (let i = 0; i < ids.length;) {
       const heard = await this.#replyOf(ids[i]);
       if (!heard) {
         this.link.warn('Redis has lost the tasks, so they are sent again');

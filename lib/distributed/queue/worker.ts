@@ -8,7 +8,16 @@ import { Folder, PATIENCE_MILLIS } from '../folder';
 import { openJob } from '../job';
 import { perform } from '../tasks';
 import { performInFlow } from './flows';
-import { cancelKey, connect, isPermanent, type Link, type Message, QUEUE_OPTIONS, type QueueOptions, requireFolder } from './link';
+import {
+  cancelKey,
+  connect,
+  isPermanent,
+  type Link,
+  type Message,
+  QUEUE_OPTIONS,
+  type QueueOptions,
+  requireFolder,
+} from './link';
 
 export interface WorkerOptions extends QueueOptions {
   /** Tasks at once. One by default, as a task uses every core. */

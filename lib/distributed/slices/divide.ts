@@ -42,7 +42,11 @@ async function byGroups(file: RandomAccess, path: string, count: number): Promis
 }
 
 /** A place in the file must be one in its text, and the rows must stand side by side up to its end. */
-function hasLooseRows(head: Buffer, format: Format, { encoding = 'utf-8', skipFooter, recordsAt }: ReadSettings): boolean {
+function hasLooseRows(
+  head: Buffer,
+  format: Format,
+  { encoding = 'utf-8', skipFooter, recordsAt }: ReadSettings,
+): boolean {
   if (encoding !== 'utf-8' || skipFooter || recordsAt !== undefined) return false;
   if (head.includes(0) || !isUtf8(head.subarray(0, head.lastIndexOf(10) + 1))) return false;
   if (format === 'json' || format === 'jsonl') return /^\s*\{/.test(head.toString('utf8', 0, 256));

@@ -17,7 +17,13 @@ import { csvRowFinder, findJsonRow, PROBE_BYTES, type RowFinder } from './row-st
 const MOST_DOUBTFUL = 8 << 20;
 
 /** Read ahead up to `to`. What follows is seldom needed. */
-async function* chunksOf(file: RandomAccess, from: number, to: number, bytes: number, depth: number): AsyncGenerator<Uint8Array> {
+async function* chunksOf(
+  file: RandomAccess,
+  from: number,
+  to: number,
+  bytes: number,
+  depth: number,
+): AsyncGenerator<Uint8Array> {
   const read = ([start, end]: [number, number]): Promise<Uint8Array> => file.read(start, end);
   for await (const chunk of ahead(blocksOf(from, to, bytes), depth, read)) {
     yield chunk;
@@ -100,7 +106,11 @@ export class Text {
   static async open(file: RandomAccess, name: string, format: Format, options: ReadSettings): Promise<Text> {
     const text = new Text(file, name, options);
     const marked = asBuffer(await file.read(0, 3)).toString('hex') === 'efbbbf';
-    const window = new RangeWindow(new Text(file, name, { ...options, batchBytes: 1 << 19 }), marked ? 3 : 0, file.size);
+    const window = new RangeWindow(
+      new Text(file, name, { ...options, batchBytes: 1 << 19 }),
+      marked ? 3 : 0,
+      file.size,
+    );
     if (format === 'csv' || format === 'tsv') {
       const notice: Reading['notice'] = () => undefined; // The plan has told them.
       text.#header = await readHeader(window, { name, format, options, notice } as Reading);
