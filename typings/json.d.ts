@@ -1,4 +1,5 @@
 import type { Buffers, Columns, NewBuffers, Storage } from './addon';
+import type { CsvRoom } from './csv';
 
 /** Inexact is a number that neither a 64-bit integer nor a double holds. Broken is a cell that is not JSON. */
 export const enum JsonKind {
@@ -63,11 +64,13 @@ export interface JsonRequest {
   /** The scan ends early at about this size, where a row takes at least `rowBytes` besides its text. */
   maxBytes: number;
   rowBytes: number;
+  /** Zeroed memory for the rows of the column of that name, should it have that type and fit. */
+  rooms: readonly (CsvRoom & { name: Uint8Array; type: number })[];
 }
 
 export interface JsonScan {
-  /** A name's bytes are given as Latin-1. In text, strings are unescaped. */
-  columns: { name: string; storage: Storage; cells: NewBuffers; kinds: Uint8Array; seen: number }[];
+  /** A name's bytes are given as Latin-1. In text, strings are unescaped. Cells in a room come without values. */
+  columns: { name: string; storage: Storage; cells: Partial<NewBuffers>; kinds: Uint8Array; seen: number }[];
   records: number;
   rowLines: Int32Array;
   /** When rejecting, where each row starts and ends. */

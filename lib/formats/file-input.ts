@@ -150,6 +150,7 @@ export class FileInput {
           want: this.shared.mostRows === undefined ? want : 'text',
           known: typing.names,
           rowBytes: typing.rowBytes,
+          wholeSize,
         });
     } finally {
       await window.close();

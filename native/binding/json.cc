@@ -8,6 +8,13 @@ namespace {
 
 constexpr size_t kMostBytes = size_t{1} << 52;
 
+JsonRoom roomOf(Napi::Value value) {
+  const Napi::Object room = objectOf(value);
+  const Type type = typeOf(room.Get("type"));
+  return {bytesOf(room.Get("name")), type.storage, typedArray(room.Get("values"), type.element(), "a room's values"),
+          type.hasOffsets() ? typedArray(room.Get("offsets"), Element::Int32, "a room's offsets") : Block{}};
+}
+
 JsonRequest requestOf(Napi::Value value) {
   const Napi::Object given = objectOf(value);
   JsonRequest request;
@@ -19,6 +26,8 @@ JsonRequest requestOf(Napi::Value value) {
   request.maxColumns = countOf(given.Get("maxColumns"), kMaxRows, "maxColumns");
   request.maxBytes = countOf(given.Get("maxBytes"), kMostBytes, "maxBytes");
   request.rowBytes = countOf(given.Get("rowBytes"), kMaxRows, "rowBytes");
+  const Napi::Array rooms = arrayOf(given.Get("rooms"));
+  for (uint32_t i = 0; i < rooms.Length(); i++) request.rooms.push_back(roomOf(rooms.Get(i)));
   return request;
 }
 
@@ -35,7 +44,7 @@ Napi::Value scanRecords(Call& call) {
   const Napi::Value columns = listOf(call, found.columns, [&](const JsonColumn& column) {
     return call.record({{"name", latin1(call, column.name)},
                         {"storage", call.result(column.storage)},
-                        {"cells", call.result(column.cells)},
+                        {"cells", call.result(column.inRoom ? NewColumn{{}, {}, column.cells.validity} : column.cells)},
                         {"kinds", call.result(column.kinds)},
                         {"seen", call.result(column.seen)}});
   });

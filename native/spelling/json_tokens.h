@@ -164,18 +164,19 @@ class JsonTokenizer {
 
   // Up to 15 characters without an exponent are exact, whatever they are.
   JsonToken number(Ties ties) {
-    if (end_ - at_ < 20) return anyNumber(ties);
     const char* first = at_ + static_cast<int>(*at_ == '-');
+    const char* last = first + std::min<ptrdiff_t>(end_ - first, 16);
     const char* at = first;
     int64_t whole = 0;
-    for (; isDigit(*at) && at < first + 16; at++) whole = whole * 10 + (*at - '0');
-    if (at == first || (*first == '0' && at > first + 1)) return anyNumber(ties);
+    for (; at < last && isDigit(*at); at++) whole = whole * 10 + (*at - '0');
+    if (at == first || at == last || (*first == '0' && at > first + 1)) return anyNumber(ties);
     const bool fraction = *at == '.';
     if (fraction) {
-      if (!isDigit(*++at)) return anyNumber(ties);
-      while (isDigit(*at) && at < first + 16) at++;
+      const char* decimals = ++at;
+      while (at < last && isDigit(*at)) at++;
+      if (at == decimals || at == last) return anyNumber(ties);
     }
-    if (at > first + 15 || (*at | 0x20) == 'e') return anyNumber(ties);
+    if ((*at | 0x20) == 'e') return anyNumber(ties);
     const std::string_view text(at_, static_cast<size_t>(at - at_));
     at_ = at;
     if (fraction) return {JsonKind::Float, text};

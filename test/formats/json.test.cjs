@@ -46,6 +46,25 @@ test.each([
   expect(await written(await read(print(records)))).toBe(lines(records));
 });
 
+test('a large file reads right when its later rows are unlike the first', async () => {
+  const rows = 150_000;
+  const late = (row) => row > 0.7 * rows;
+  const columns = {
+    steady: (row) => (row % 7 === 0 ? null : `text ${row}`),
+    whole: (row) => (row % 5 === 0 ? null : row),
+    turnsFloat: (row) => (late(row) ? row + 0.5 : row),
+    turnsMixed: (row) => (row === rows - 9 ? [row] : String(row)),
+    grows: (row) => 'x'.repeat(late(row) ? 40 : 1),
+    pauses: (row) => (row > 0.2 * rows && !late(row) ? undefined : row),
+  };
+  const record = (_, row) => Object.fromEntries(Object.entries(columns).map(([name, make]) => [name, make(row)]));
+  const records = Array.from({ length: rows }, record);
+  const table = await readTable(folder.write('large.jsonl', lines(records)));
+  expect(Buffer.compare(...[table, Table.fromRecords(records)].map((one) => Buffer.from(hashRows(one).buffer)))).toBe(
+    0,
+  );
+});
+
 test('__proto__ is data at every depth', async () => {
   const text = '{"__proto__":{"__proto__":{"polluted":true},"list":[{"__proto__":{"polluted":"yes"}}]}}\n';
   await writeTable(await read(text), folder.path('typed.parquet'), { nested: 'typed' });
@@ -182,6 +201,13 @@ describe('rejects', () => {
         [2, '7'],
         [3, '{"n":"x"}'],
       ],
+    ]);
+  });
+
+  test('keeps the bytes of a line that is not UTF-8', async () => {
+    expect(await sift(Buffer.from('{"n":"caf\xe9"}\n{"n":"tea"}', 'latin1'))).toEqual([
+      [{ n: 'tea' }],
+      [[1, '{"n":"caf\\xe9"}']],
     ]);
   });
 

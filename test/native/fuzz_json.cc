@@ -19,6 +19,13 @@ JsonRequest pickRequest(Harness& run) {
   request.nullTexts.assign(run.pick(1), Span::of("1"));
   request.maxColumns = 16;
   if (run.pick(3) == 3) request.maxBytes = run.pick(2000);
+  if (run.flip()) {
+    const Block values = run.allocate(Element::Uint8, run.pick(40), true);
+    const Block offsets = run.allocate(Element::Int32, 1 + run.pick(8), true);
+    offsets.as<int32_t>()[0] = static_cast<int32_t>(run.pick(9)) - 1;
+    request.rooms = {{Span::of("a"), Storage::String, values, offsets},
+                     {Span::of("a"), Storage::SafeInt, run.allocate(Element::Int64, run.pick(8), true), {}}};
+  }
   return request;
 }
 
@@ -59,7 +66,7 @@ void checkScan(const Context& context, Span text, const std::string& place, cons
   const size_t rows = scan.rowLines.count;
   for (const JsonColumn& column : scan.columns) {
     expect(column.kinds.count == rows);
-    if (column.storage != Storage::String) continue;
+    if (column.storage != Storage::String || column.inRoom) continue;
     const Column cells = textOf(column.cells, rows);
     writeJson(context, {cells}, {false}, {"[", "]"});
     const Column json = textOf(jsonOfKinds(context, cells, {column.kinds.as<uint8_t>(), rows}), rows);

@@ -60,10 +60,24 @@ void fill(const RecordReader& reader, const std::vector<size_t>& places, std::ve
   }
 }
 
-void allocate(const Context& context, JsonColumn& column, size_t rows, size_t bytes) {
+bool fits(const JsonRoom& room, const JsonColumn& column, size_t rows, size_t bytes) {
+  if (room.storage != column.storage || room.name.text() != column.name) return false;
+  if (room.storage != Storage::String) return rows <= room.values.count;
+  if (rows >= room.offsets.count) return false;
+  const int32_t start = room.offsets.as<int32_t>()[0];
+  return start >= 0 && start + bytes <= std::min<size_t>(room.values.count, INT32_MAX);
+}
+
+void allocate(const Context& context, JsonColumn& column, size_t rows, size_t bytes,
+              const std::vector<JsonRoom>& rooms) {
   const bool gaps = (column.seen & kGaps) != 0;
   column.kinds = gaps ? context.allocate(Element::Uint8, rows) : context.allocateToFill(Element::Uint8, rows);
-  if (column.storage == Storage::String) {
+  const auto room =
+      std::find_if(rooms.begin(), rooms.end(), [&](const JsonRoom& one) { return fits(one, column, rows, bytes); });
+  column.inRoom = room != rooms.end();
+  if (column.inRoom) {
+    column.cells = {room->values, room->offsets, {}};
+  } else if (column.storage == Storage::String) {
     column.cells = allocateText(context, rows, bytes);
   } else {
     column.cells.values = allocateValues(context, {column.storage}, rows, !gaps);
@@ -84,7 +98,8 @@ void markCells(const JsonColumn& column) {
 }  // namespace
 
 std::vector<JsonColumn> buildColumns(const Context& context, const std::vector<const RecordReader*>& readers,
-                                     JsonWant want) {
+                                     const JsonRequest& request) {
+  const JsonWant want = request.want;
   std::vector<JsonColumn> columns;
   std::unordered_map<std::string_view, size_t> known;
   std::vector<std::vector<size_t>> places(readers.size());
@@ -114,7 +129,7 @@ std::vector<JsonColumn> buildColumns(const Context& context, const std::vector<c
   for (size_t c = 0; c < columns.size(); c++) {
     if (cells[c] < rows) columns[c].seen |= bitOf(JsonKind::Absent);
     columns[c].storage = storageFor(columns[c].seen, want);
-    allocate(context, columns[c], withRows ? rows : 0, withRows ? bytes[c] : 0);
+    allocate(context, columns[c], withRows ? rows : 0, withRows ? bytes[c] : 0, request.rooms);
   }
   if (!withRows) return columns;
   // The first reader has but one record, if there are others.
@@ -126,9 +141,10 @@ std::vector<JsonColumn> buildColumns(const Context& context, const std::vector<c
     for (size_t c = 0; c < columns.size(); c++) {
       const JsonColumn& column = columns[c];
       const bool text = column.storage == Storage::String;
+      auto* offsets = column.cells.offsets.as<int32_t>();
+      const size_t at = text ? offsets[0] + (c < textStarts[r].size() ? textStarts[r][c] : 0) : 0;
       targets.push_back({column.storage, column.cells.values.as<uint8_t>() + (text ? 0 : 8 * first),
-                         text ? column.cells.offsets.as<int32_t>() + first + 1 : nullptr,
-                         column.kinds.as<JsonKind>() + first, c < textStarts[r].size() ? textStarts[r][c] : 0});
+                         text ? offsets + first + 1 : nullptr, column.kinds.as<JsonKind>() + first, at});
     }
     fill(*readers[r], places[r], std::move(targets));
   });

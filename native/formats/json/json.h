@@ -11,6 +11,14 @@ namespace hashframe {
 // The numbers are part of the boundary, and typings/json.d.ts tells what each thing here means.
 enum class JsonWant : uint8_t { Evidence, Values, Text };
 
+// Zeroed memory for a column's rows. Text goes on where its first offset points.
+struct JsonRoom {
+  Span name;
+  Storage storage;
+  Block values;
+  Block offsets;
+};
+
 struct JsonRequest {
   JsonWant want = JsonWant::Text;
   bool final = true;
@@ -20,12 +28,14 @@ struct JsonRequest {
   size_t maxColumns = 0;
   size_t maxBytes = SIZE_MAX;
   size_t rowBytes = 0;
+  std::vector<JsonRoom> rooms;
 };
 
 struct JsonColumn {
   std::string name;
   Storage storage = Storage::String;
   NewColumn cells;
+  bool inRoom = false;
   Block kinds;
   uint32_t seen = 0;
 };

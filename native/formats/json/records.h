@@ -75,6 +75,6 @@ class RecordReader {
 
 // Lays the records of several readers end to end.
 std::vector<JsonColumn> buildColumns(const Context& context, const std::vector<const RecordReader*>& readers,
-                                     JsonWant want);
+                                     const JsonRequest& request);
 
 }  // namespace hashframe

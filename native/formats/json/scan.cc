@@ -138,7 +138,7 @@ JsonScan scanJson(const Context& context, Span text, const std::string& place, c
   scan.place = chain.last().place.text();
   scan.problem = chain.last().problem;
   scan.full = chain.full;
-  scan.columns = buildColumns(context, readers, request.want);
+  scan.columns = buildColumns(context, readers, request);
   return scan;
 }
 
