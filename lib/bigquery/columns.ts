@@ -29,7 +29,8 @@ import { Shape } from '../../typings/nested';
 function holds(text: Data, ...parts: string[]): boolean {
   const { values, offsets = [] } = buffersOf(text);
   const bytes = asBuffer(values as Uint8Array).subarray(offsets[0], offsets[text.length]);
-  return parts.some((part) => bytes.includes(part));
+  // One byte is found far more quickly than several.
+  return parts.some((part) => bytes.includes(part.charCodeAt(0)) && bytes.includes(part));
 }
 
 /** Whether JSON tells each value's sort, as it does not for times and bytes. */

@@ -2,12 +2,14 @@
 import { readOptions, signal, string } from '../arguments';
 import { type Frame, type TableLike } from '../column/frame';
 import type { WriteTarget } from '../formats/options';
+import { free } from '../runtime/addon';
 import { writeBytes } from '../storage/output';
+import { toPath } from '../storage/paths';
 import { framesOf, withLabels } from '../formats/write-table';
 import type { BigQueryClient } from './client';
 import { load, type LoadResult } from './load';
 import { LOAD_OPTIONS, type LoadOptions } from './options';
-import { inferFields, storedRows, withRowsFile } from './prepare';
+import { inferFields, rowBytes, storedRows, withRowsFile } from './prepare';
 import { RowWriter } from './rows';
 import { publicSchema, SCHEMA_OPTIONS, SchemaBuilder, type SchemaField, type SchemaOptions } from './schema';
 
@@ -49,12 +51,11 @@ export async function writeBigQueryRows(
   const given = readOptions('writeBigQueryRows', options, { ...SCHEMA_OPTIONS, tempDir: string, signal });
   const frames = await collect(table, given.signal);
   const fields = await inferFields(frames, given);
-  await withRowsFile(frames, new RowWriter(fields), given, (file) =>
-    writeBytes(storedRows(file), target, {
-      gzip: /\.gz$/i.test(typeof target === 'string' ? target : ''),
-      signal: given.signal,
-    }),
-  );
+  const writer = new RowWriter(fields);
+  const sending = { gzip: /\.gz$/i.test(typeof target === 'string' ? target : ''), signal: given.signal };
+  // A file is only replaced on success. Nothing may reach a stream before every row is known to fit.
+  if (toPath(target) !== undefined) await writeBytes(rowBytes(frames, writer), target, { ...sending, written: free });
+  else await withRowsFile(frames, writer, given, (file) => writeBytes(storedRows(file), target, sending));
   return publicSchema(fields);
 }
 

@@ -20,7 +20,7 @@ interface Running {
   readonly signal?: AbortSignal;
 }
 
-/** What `work` makes of each frame. Between two of those, the signal gets its turn. */
+/** What `work` makes of each frame. Between two of those, the signal and any pending write get their turn. */
 async function* stepsOf<T>(
   frames: Frames,
   signal: AbortSignal | undefined,
@@ -28,7 +28,7 @@ async function* stepsOf<T>(
 ): AsyncGenerator<T> {
   for await (const frame of frames) {
     for (const step of work(frame)) {
-      if (signal) await setImmediate();
+      await setImmediate();
       signal?.throwIfAborted();
       yield step;
     }
@@ -45,6 +45,12 @@ export async function inferFields(frames: Frames, options: Checked<typeof SCHEMA
   return (await survey(frames, options)).finish(options);
 }
 
+/** Each chunk is new, and may be freed. */
+export async function* rowBytes(frames: Frames, writer: RowWriter, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+  for await (const lines of stepsOf(frames, signal, (frame) => writer.lines(frame)))
+    yield buffersOf(lines).values as Uint8Array;
+}
+
 export async function withRowsFile<T>(
   frames: Frames,
   writer: RowWriter,
@@ -53,8 +59,7 @@ export async function withRowsFile<T>(
 ): Promise<T> {
   const file = await ScratchFile.create(tempDir);
   try {
-    for await (const lines of stepsOf(frames, signal, (frame) => writer.lines(frame))) {
-      const bytes = buffersOf(lines).values as Uint8Array;
+    for await (const bytes of rowBytes(frames, writer, signal)) {
       await file.append([bytes]);
       free(bytes);
     }

@@ -92,7 +92,11 @@ function joinAny(parts: readonly Data[], length: number): Data {
     model &&
     parts.map((part) => (!sameLayout(part, model) && isAllMissing(part) ? missingLike(model, part.length) : part));
   if (model && alike?.every((part) => sameLayout(part, model))) return joinNested(alike, length);
-  return mixed(parts.flatMap((part) => part.cells ?? toValues(part)));
+  // flatMap takes ten times as long.
+  const cells = new Array<unknown>(length);
+  let at = 0;
+  for (const part of parts) for (const cell of part.cells ?? toValues(part)) cells[at++] = cell;
+  return mixed(cells);
 }
 
 /** Text stays codes if each part has a dictionary, and those are no longer than the rows. */

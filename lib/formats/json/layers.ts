@@ -23,13 +23,16 @@ function seenOfBigint(value: bigint): number {
   return Seen.Bigint | marks | (Number.isFinite(real) && BigInt(real) === value ? 0 : Seen.Rounded);
 }
 
+const isPlainObject = (value: unknown): value is Record<string, unknown> =>
+  isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
+
 export function seenOfValue(value: unknown): number {
   if (typeof value === 'string') return Seen.String;
   if (typeof value === 'number' && value === value)
     return Number.isSafeInteger(value) ? Seen.Int | (value < 0 ? Seen.Negative : 0) : Seen.Float;
   if (typeof value === 'boolean') return Seen.Bool;
   if (Array.isArray(value)) return Seen.List;
-  if (isRecord(value) && Object.getPrototypeOf(value) === Object.prototype) return Seen.Object;
+  if (isPlainObject(value)) return Seen.Object;
   if (isMissing(value)) return Seen.Missing;
   if (typeof value === 'bigint') return seenOfBigint(value);
   if (types.isDate(value)) return Seen.Date;
@@ -100,25 +103,49 @@ export interface Fields {
   readonly fields: Map<string, Field>;
 }
 
+/** The values of one name, as they are found. */
+class Gathered {
+  readonly values: unknown[] = [];
+  /** Only once a row has lacked the name. */
+  rows: number[] | undefined;
+  /** The name that followed this one last time. */
+  next: Gathered | undefined;
+
+  constructor(readonly name: string) {}
+
+  add(row: number, value: unknown): void {
+    if (this.rows === undefined && row !== this.values.length) this.rows = this.values.map((_, i) => i);
+    this.rows?.push(row);
+    this.values.push(value);
+  }
+}
+
 function fieldsInCells(cells: readonly unknown[]): Fields {
   const validity = allocate(Uint8Array, Math.ceil(cells.length / 8));
-  const found = new Map<string, { rows: number[]; values: unknown[] }>();
-  const add = (name: string, row: number, value: unknown): void => {
-    let field = found.get(name);
-    if (!field) found.set(name, (field = { rows: [], values: [] }));
-    field.rows.push(row);
-    field.values.push(value);
+  const found = new Map<string, Gathered>();
+  const named = (name: string): Gathered => {
+    if (!found.has(name)) found.set(name, new Gathered(name));
+    return found.get(name) as Gathered;
   };
+  const start = new Gathered('');
   for (let row = 0; row < cells.length; row++) {
     const cell = cells[row];
-    if (seenOfValue(cell) !== Number(Seen.Object)) continue;
+    if (isPlainObject(cell)) {
+      let field = start;
+      for (const name in cell) {
+        if (!Object.prototype.hasOwnProperty.call(cell, name)) continue;
+        field = field.next?.name === name ? field.next : (field.next = named(name));
+        field.add(row, cell[name]);
+      }
+    } else {
+      if (seenOfValue(cell) !== Number(Seen.Object)) continue;
+      for (const [name, value] of fieldsOf(cell) ?? []) named(name).add(row, value);
+    }
     validity[row >> 3] |= 1 << (row & 7);
-    if (!isRecord(cell)) for (const [name, value] of fieldsOf(cell) ?? []) add(name, row, value);
-    else for (const name in cell) if (Object.prototype.hasOwnProperty.call(cell, name)) add(name, row, cell[name]);
   }
   const fields = new Map<string, Field>();
-  for (const [name, { rows, values }] of found)
-    fields.set(name, { parents: new Int32Array(rows), values: mixed(values) });
+  for (const { name, rows, values } of found.values())
+    fields.set(name, { parents: rows ? new Int32Array(rows) : addon.countUp(0, values.length), values: mixed(values) });
   return { validity, fields };
 }
 
