@@ -94,6 +94,11 @@ export class FileInput {
     return this.bytes.source.size;
   }
 
+  /** Whether it is a file that is not compressed as a whole. */
+  get seekable(): boolean {
+    return this.bytes.seekable;
+  }
+
   /** How far the present pass has come, in bytes of `size`. */
   get position(): number {
     return this.bytes.position;
