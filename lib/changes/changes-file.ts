@@ -1,7 +1,7 @@
 // Compares a file of any size with a state.
 import { MergeError } from '../errors';
 import { CHANGE_COLUMN } from '../jobs/differ';
-import { budgetOf, type JobSettings, withInputs, writeRows } from '../jobs/job';
+import { budgetOf, type JobSettings, readOf, withInputs, writeRows } from '../jobs/job';
 import { Side } from '../jobs/side';
 import { show } from '../messages';
 import type { Schema } from '../ops/keys';
@@ -43,7 +43,8 @@ export async function runChanges(
   settings: JobSettings,
   { dryRun, ...job }: Omit<Job, 'warn'> & { dryRun?: boolean },
 ): Promise<DiffCounts> {
-  if (isSameFile(target, job.statePath)) throw new TypeError('the output and the state must be two files');
+  for (const [what, path] of Object.entries({ output: target, rejects: readOf(settings, 0).rejects }))
+    if (isSameFile(path, job.statePath)) throw new TypeError(`the ${what} and the state must be two files`);
   const warn = (message: string): void => settings.onNotice?.(message);
   const { counts, next } = await compareFile(source, { ...job, warn }, settings, ({ names, file }) => {
     if (names.includes(CHANGE_COLUMN)) throw new MergeError(`${file} already has a column ${show(CHANGE_COLUMN)}`);

@@ -145,7 +145,7 @@ export async function compareWithState(
     const comparison = new Comparison(request, plan, next);
     await consume(comparison.differences(stored), plan.options.key);
     const { counts, digester } = comparison;
-    await next.finish({ ...plan.options, ...digester.forms(stored?.note) });
+    await next.finish({ ...plan.options, ...digester.forms(stored?.hasRows ? stored.note : undefined) });
     if (counts.changed > 0) for (const doubt of digester.doubts()) request.warn(doubt);
     return { counts, next };
   } catch (error) {

@@ -40,9 +40,9 @@ export class Digester {
     return [compared, this.#respells && !this.partial ? digestByName(frame) : compared];
   }
 
-  /** What the stored digests were made from. */
+  /** What the stored digests were made from. `before` is of a state that has rows. */
   forms(before: StateNote | undefined): Pick<StateNote, 'source' | 'dtypes'> {
-    if (!this.partial || !before?.dtypes.size) return { source: this.snapshot.source, dtypes: this.#filled };
+    if (!this.partial || !before) return { source: this.snapshot.source, dtypes: this.#filled };
     const added = [...this.#filled].filter(([name]) => !this.olds.has(name));
     return { source: before.source, dtypes: new Map([...before.dtypes, ...added]) };
   }

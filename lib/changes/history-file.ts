@@ -21,6 +21,7 @@ import type { Writing } from '../storage/store';
 import { diffKeys } from '../table/diff';
 import type { DiffCounts } from '../table/diff-summary';
 import { type Comparing, openStored, rowsThatAre } from './comparing';
+import { isSameFile } from './durable';
 import {
   closeRows,
   columnOrder,
@@ -152,6 +153,8 @@ async function update(
 
 /** The file is replaced only on success, and only if no other run has replaced it meanwhile. */
 export function runHistory(source: unknown, settings: JobSettings, job: HistoryJob): Promise<DiffCounts> {
+  if (isSameFile(readOf(settings, 0).rejects, job.path))
+    throw new TypeError('the rejects and the history must be two files');
   return withInputs([source], settings, async ([snapshot]) => {
     const stored = await openStored(job.path, 'the history', settings);
     const history = await openHistory(stored, settings, budgetOf(settings));

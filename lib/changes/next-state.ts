@@ -80,7 +80,7 @@ export class NextState {
     const kept = new Set<unknown>(pieces);
     const written = (chunk: Uint8Array): void => void (kept.has(chunk) || free(chunk));
     await writeBytes(chunks(), this.path, { ifVersion: this.version, room: held, signal, tempDir, written });
-    await this.close();
+    await this.#release();
   }
 
   /** After a success, another call does nothing. After a failure, it tries again. */
@@ -91,7 +91,13 @@ export class NextState {
     }));
   }
 
+  /** Waits for a commit that is under way. */
   async close(): Promise<void> {
+    await this.#commit?.catch(() => undefined);
+    await this.#release();
+  }
+
+  async #release(): Promise<void> {
     for (const piece of this.#pieces.splice(0)) if (piece instanceof Uint8Array) free(piece);
     await this.#scratch.close();
   }

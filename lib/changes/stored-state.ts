@@ -2,7 +2,7 @@
 import { BINARY } from '../column/dtype';
 import { InputError } from '../errors';
 import { Input } from '../formats/input';
-import { readFooter } from '../formats/parquet/read/footer';
+import { type Footer, readFooter } from '../formats/parquet/read/footer';
 import type { Budget } from '../jobs/budget';
 import { Side } from '../jobs/side';
 import type { Source } from '../storage/source';
@@ -14,13 +14,14 @@ export interface StoredState {
   /** The keys, and then the digests. Its input must be closed. */
   readonly side: Side;
   readonly version: string;
+  readonly hasRows: boolean;
 }
 
-async function noteIn(source: Source, path: string): Promise<StateNote> {
+async function footerOf(source: Source, path: string): Promise<Footer> {
   const file = await source.randomAccess();
   const start = Buffer.from(await file.read(0, Math.min(4, file.size))).toString('latin1');
   if (start !== 'PAR1') throw noState(path, file.size === 0 ? 'it is empty' : 'it is not Parquet');
-  return readNote(await readFooter(file, path), path);
+  return readFooter(file, path);
 }
 
 /** Nothing if there is no file. */
@@ -30,13 +31,14 @@ export async function openState(path: string, budget: Budget): Promise<StoredSta
   if (!source) return undefined;
   let input: Input | undefined;
   try {
-    const note = await noteIn(source, path);
+    const footer = await footerOf(source, path);
+    const note = readNote(footer, path);
     input = await Input.open(source, { format: 'parquet', signal, tempDir });
     const side = await Side.of(input, budget.batch);
     const { names, columns } = side.schema;
     if (JSON.stringify(names.slice(0, -1)) !== JSON.stringify(note.key) || columns.at(-1)?.dtype !== BINARY)
       throw new InputError('the state is damaged: its columns are not its keys and a digest', path);
-    return { note, side, version: source.version as string };
+    return { note, side, version: source.version as string, hasRows: footer.numRows > 0 };
   } catch (error) {
     await (input ?? source).close();
     throw error;

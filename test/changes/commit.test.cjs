@@ -5,7 +5,7 @@ const fs = require('node:fs');
 const { setTimeout: sleep } = require('node:timers/promises');
 const fc = require('fast-check');
 const { changesSince, readTable } = require('hashframe');
-const { MAIN, ROOT, scratchFolder } = require('../support/files.cjs');
+const { MAIN, ROOT, runScript, scratchFolder } = require('../support/files.cjs');
 const { runs } = require('../support/settings.cjs');
 
 const folder = scratchFolder();
@@ -38,6 +38,17 @@ test('a commit that failed can be tried again', async () => {
   fs.mkdirSync(folder.path('later'));
   await changes.commit();
   expect((await changesSince(rows, folder.path('later', 'state'), { key: 'id' })).unchanged).toBe(100_000);
+});
+
+test('a commit outlives the result that it came from', async () => {
+  const script = `const id = Int32Array.from({ length: 1e6 }, (_, i) => i);
+    const start = () => hashframe.changesSince({ id }, ${JSON.stringify(folder.path('state'))}, { key: 'id', memoryLimit: 3e7 });
+    start().then(() => start()).then((changes) => {
+      const timer = setInterval(gc, 1);
+      return changes.commit().finally(() => clearInterval(timer));
+    });`;
+  expect(runScript(script, { flags: ['--expose-gc'] })).toMatchObject({ status: 0, stderr: '' });
+  expect((await since({ id: [1] })).removed.numRows).toBe(999_999);
 });
 
 test('of processes that commit at once, exactly one wins', async () => {

@@ -92,6 +92,19 @@ test('the command gives the rows of a diff, within memory and past it', () => {
   }
 });
 
+test('the tables of a file past memory are whole', async () => {
+  const day = (step) =>
+    parquet(
+      `SELECT 'k' || i id, 'text ' || i % ${step} AS text, [i, i % 2] list FROM range(${step}000, 60000 + ${step}000) t(i)`,
+    );
+  const old = await readTable(await day(2));
+  await step(old);
+  const changes = await changesSince(await day(3), state(), { key: 'id', memoryLimit: 2 << 20 });
+  const diff = (await readTable(folder.path('in.parquet'))).diff(old, { key: 'id' });
+  for (const kind of ['added', 'changed']) expect(JSON.stringify(changes[kind])).toBe(JSON.stringify(diff[kind]));
+  expect(changes.removed.toRecords()).toEqual(diff.removed.select('id').toRecords());
+});
+
 describe('day two', () => {
   test('the order of columns, empty columns and the case of a header play no part', async () => {
     await step(csv('id,a,b\n1,x,y\n2,x,\n'));
@@ -149,6 +162,12 @@ describe('day two', () => {
     await step([{ id: 1 }, { id: 2 }]);
     expect(await step(csv('id\n1\nA1\n'))).toEqual([['A1'], [], ['2'], 1]);
     expect(await step([{ id: 1 }])).toEqual([[], [], ['A1'], 1]);
+  });
+
+  test('and so in extracts', async () => {
+    await step(csv('id\n1\nA1\n'));
+    expect(await step([{ id: 2 }], { partial: true })).toEqual([[2], [], [], 0]);
+    expect(await step([{ id: 1 }, { id: 2 }], { partial: true })).toEqual(same(2));
   });
 
   test('a change that inference would hide is still one', async () => {

@@ -43,6 +43,7 @@ export function addChanges(program: Command): void {
       const { runChanges } = require('../../changes/changes-file') as typeof import('../../changes/changes-file');
       const { comparingOf, pathOf } = require('../../changes/comparing') as typeof import('../../changes/comparing');
       const { dryRun } = flags;
+      if (flags.state === '-') throw new TypeError('a state is read and then replaced, so --state must be a file');
       const job = {
         statePath: pathOf(flags.state, 'the option state'),
         options: comparingOf('changes', flags),
