@@ -80,6 +80,11 @@ export class Input {
     return this.rows.size;
   }
 
+  /** Whether it is one file that is not compressed as a whole. */
+  get seekable(): boolean {
+    return 'seekable' in this.rows && this.rows.seekable === true;
+  }
+
   /** How far the present pass has come, in bytes of `size`. */
   get position(): number {
     return this.rows.position;

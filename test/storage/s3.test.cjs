@@ -9,7 +9,7 @@ const { writeBytes } = require('../../dist/storage/output');
 const { backoff } = require('../../dist/storage/s3/retry');
 const { patience } = require('../../dist/storage/s3/send');
 const { storeOf } = require('../../dist/storage/store');
-const { storedZip } = require('../../dist/storage/zip/pack');
+const { workbook, zip } = require('../support/archives.cjs');
 const { errorBody, faults, inTurn, startProxy } = require('../support/faulty-proxy.cjs');
 const { captured, contents, MAIN, ROOT, scratchFolder, until } = require('../support/files.cjs');
 const { describeS3, useS3 } = require('../support/s3.cjs');
@@ -127,9 +127,14 @@ describeS3('S3', () => {
 
     test('the files of an archive share their requests', async () => {
       const files = Array.from({ length: 50 }, (_, i) => [`${100 + i}.csv`, Buffer.from(longCsv(100))]);
-      await s3.put('a.zip', Buffer.from(storedZip(new Map(files))));
+      await s3.put('a.zip', zip(Object.fromEntries(files)));
       expect((await readTable(`${s3.url}/a.zip`)).numRows).toBe(5000);
       expect(proxy.log.length).toBeLessThan(12);
+    });
+
+    test('a workbook is read', async () => {
+      await s3.put('book.xlsx', workbook({ Sheet: [['name'], ['ann'], ['bo']] }));
+      expect(await column(`${s3.url}/book.xlsx`, 'name')).toEqual(['ann', 'bo']);
     });
 
     test('Parquet is fetched by the columns that are wanted', async () => {

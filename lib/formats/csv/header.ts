@@ -1,24 +1,17 @@
 // Reads the header of a CSV file, and gives each column a name of its own.
 import { isUtf8 } from 'node:buffer';
-import { type CsvDialect, CsvProblem, type CsvRecord } from '../../../typings/csv';
+import { CsvProblem, type CsvRecord } from '../../../typings/csv';
 import { decodeLatin1Bytes } from '../../column/wtf8';
 import { count, show, showSome } from '../../messages';
 import type { Reading } from '../batch';
 import type { TextWindow } from '../decode';
+import type { CsvHeader } from '../slice';
 import { findDelimiter } from './delimiter';
 import { figureColumns, filled, isFigure } from './preamble';
 import { csvError } from './problems';
 import type { Sample } from './sample';
 
-export interface Header {
-  readonly names: string[];
-  /** The names as they are written, if the file has any. */
-  readonly written: Uint8Array[];
-  /** Columns after the named ones that are only a trailing delimiter. */
-  readonly spare: number;
-  readonly delimiter: string;
-  readonly dialect: CsvDialect;
-}
+export type Header = CsvHeader;
 
 const numbered = (_: unknown, i: number): string => `column_${i + 1}`;
 

@@ -105,6 +105,7 @@ const NETWORK: Record<string, string | undefined> = {
   ECONNREFUSED: 'refuses the connection',
   ENOTFOUND: 'is not a known host',
   ECONNRESET: 'cut the connection',
+  EPROTO: 'does not speak TLS as expected; check whether the endpoint is http:// or https://',
   EPIPE: 'cut the connection',
   ETIMEDOUT: 'does not answer',
 };
