@@ -3,18 +3,20 @@
 
 const peer = (name) => `require(${JSON.stringify(require.resolve(name))})`;
 
-const ROWS = `const lines = fs.readFileSync('flights.csv', 'utf8').trim().split('\\n').slice(1);
-  const rows = lines.slice(0, Math.ceil(lines.length / 3)).map((line) => line.split(','));`;
+const ROWS = `fs.readFileSync('flights.csv', 'utf8').trim().split('\\n').filter((_, i) => i % 3 === 1)`;
 const KEYS = {
-  text: "rows.map(([id, , , , origin, destination]) => [origin, destination, id].join('-'))",
-  int32: 'Int32Array.from(rows, ([id]) => Number(id))',
+  text: `${ROWS}.map((line) => { const [id, , , , origin, destination] = line.split(','); return [origin, destination, id].join('-'); })`,
+  int32: `Int32Array.from(${ROWS}, (line) => parseInt(line))`,
 };
+
+// So that neither side pays for the garbage of making the keys.
+const COLLECT = "require('node:v8').setFlagsFromString('--expose-gc'); require('node:vm').runInNewContext('gc')();";
 
 const save = (out) => (out ? `fs.writeFileSync(${JSON.stringify(out)}, ['hash', ...hashes].join('\\n'))` : '');
 
 /** `loop` is the peer's set-up, the array that it fills, and its expression for one `key`. */
 function against({ name, kind, call, rival, loop: [setUp, Result, one] }) {
-  const start = `${ROWS} const keys = ${KEYS[kind]};`;
+  const start = `const keys = ${KEYS[kind]};`;
   return {
     title: `\`${name}\`, {1000000} ${kind} keys, against ${rival}`,
     target: 10,
@@ -22,9 +24,9 @@ function against({ name, kind, call, rival, loop: [setUp, Result, one] }) {
     checkedBy: 'csv',
     same: 'count(*), sum(hash(hash))',
     hashframe: (out) => `${start} const column = hf.Column.from(keys), { ${name} } = require(root + '/dist/compat');
-      const hashes = await timed(() => ${name}(${call})); ${save(out)}`,
+      ${COLLECT} const hashes = await timed(() => ${name}(${call})); ${save(out)}`,
     plain: (out) => `${start} ${setUp};
-      const hashes = await timed(() => {
+      ${COLLECT} const hashes = await timed(() => {
         const all = new ${Result}(keys.length);
         for (let i = 0; i < keys.length; i++) { const key = keys[i]; all[i] = ${one}; }
         return all;

@@ -1,9 +1,9 @@
 // diff --format table: a row to a line, with a changed cell as `old → new`.
 import { alignsRight, clip, escapeControls, lineOf, pad, rawTexts, widthOf } from '../column/display';
-import { columnsOf, sliceRows } from '../column/frame';
+import { sliceRows } from '../column/frame';
 import { Change, type DiffBatch, type MakeDiffView } from '../jobs/diff-view';
 import { CHANGE_COLUMN } from '../jobs/diff-output';
-import { contrast, type Excerpt, firstOf } from '../jobs/report/excerpt';
+import { codesOf, contrast, type Excerpt, firstOf, lookAlikes } from '../jobs/report/excerpt';
 import { fitted, GAP, leftOutNote, MOST_WIDTH, PAGE_ROWS } from './table';
 
 const [RED, GREEN, YELLOW] = [31, 32, 33];
@@ -27,27 +27,27 @@ interface PageColumn {
   oldWidth: number;
 }
 
-const whole = ({ start, middle, end }: Excerpt): string => start + middle + end;
+const ended = (lines: readonly string[]): string => lines.map((line) => `${line.trimEnd()}\n`).join('');
 
 /** Of two long texts, the part where they differ. */
 function narrowed(old: Text, now: Text, most: number): [Text, Text] {
   if (old === null || now === null) return [old && firstOf(old, most), now && firstOf(now, most)];
   const [a, b] = contrast(old, now, most);
+  const alike = lookAlikes(a, b);
+  const whole = ({ start, middle, end }: Excerpt): string =>
+    start + (alike ? middle.replace(alike, codesOf) : middle) + end;
   return [whole(a), whole(b)];
 }
 
-/** Space at either end would hide in the padding. */
-const changedLine = (text: Text): string => (text && text !== text.trim() ? `'${lineOf(text)}'` : lineOf(text));
-
-function addCells(column: PageColumn, { rows, before, differs }: DiffBatch, from: number): void {
+function addCells(column: PageColumn, c: number, { rows, before, differs }: DiffBatch, from: number): void {
   const flags = differs.get(column.name)?.subarray(from, from + rows.numRows);
-  const olds = flags?.includes(1) ? rawTexts(columnsOf(before, [column.name])[0]) : [];
-  rawTexts(columnsOf(rows, [column.name])[0]).forEach((text, row) => {
+  const olds = flags?.includes(1) ? rawTexts(before.columns[c]) : [];
+  rawTexts(rows.columns[c]).forEach((text, row) => {
     if (flags?.[row]) {
       const [old, now] = narrowed(olds[row], text, MOST_WIDTH);
       column.cells.push({ old, now });
-      column.oldWidth = Math.max(column.oldWidth, widthOf(changedLine(old)));
-      column.width = Math.max(column.width, widthOf(changedLine(now)));
+      column.oldWidth = Math.max(column.oldWidth, widthOf(lineOf(old)));
+      column.width = Math.max(column.width, widthOf(lineOf(now)));
     } else {
       const now = text && firstOf(text, MOST_WIDTH);
       column.cells.push({ now });
@@ -82,9 +82,9 @@ export function diffTable(lineWidth: number, colour: boolean): MakeDiffView {
     const cell = column.cells[row];
     if (cell.old === undefined)
       return ' '.repeat(oldWidth && oldWidth + ARROW.length) + paint(fit(lineOf(cell.now)), tone);
-    let [old, now] = [changedLine(cell.old), changedLine(cell.now)];
+    let [old, now] = [lineOf(cell.old), lineOf(cell.now)];
     if (widthOf(old) > oldWidth || widthOf(now) > width)
-      [old, now] = narrowed(cell.old, cell.now, Math.min(oldWidth, width) - 2).map(changedLine);
+      [old, now] = narrowed(old, now, Math.min(oldWidth, width) - 2) as [string, string];
     return paint(pad(clip(old, oldWidth), oldWidth, true), RED) + ARROW + paint(fit(now), GREEN);
   }
 
@@ -95,28 +95,39 @@ export function diffTable(lineWidth: number, colour: boolean): MakeDiffView {
     let shown: string | undefined;
 
     function flush(all: readonly PageColumn[]): string {
-      const layout = layOut(all, Math.max(1, lineWidth - kindWidth - GAP.length));
+      const within = (spare: number): ReturnType<typeof layOut> =>
+        layOut(all, Math.max(1, lineWidth - kindWidth - GAP.length - spare));
+      let layout = within(0);
+      const unseen = (): PageColumn[] => all.filter((column) => column.oldWidth > 0 && !layout.has(column));
+      if (unseen().length > 0) layout = within(`${GAP}+${all.length} more`.length);
+      const hidden = unseen();
       leftOut = all.filter((column) => !layout.has(column)).map(({ name }) => escapeControls(name));
       const line = (first: string, cell: (column: PageColumn, widths: [number, number]) => string): string => {
         const cells = all.flatMap((column) =>
           layout.has(column) ? cell(column, layout.get(column) as [number, number]) : [],
         );
-        return `${[first, ...cells].join(GAP).trimEnd()}\n`;
+        return [first, ...cells].join(GAP);
       };
       const span = ([oldWidth, width]: [number, number]): number => width + (oldWidth && oldWidth + ARROW.length);
-      const header =
+      const header = ended([
         line(CHANGE_COLUMN.padEnd(kindWidth), ({ name, right }, widths) =>
           pad(pad(clip(escapeControls(name), widths[1]), widths[1], right), span(widths), true),
-        ) + line('─'.repeat(kindWidth), (_, widths) => '─'.repeat(span(widths)));
+        ),
+        line('─'.repeat(kindWidth), (_, widths) => '─'.repeat(span(widths))),
+      ]);
       const start = header === shown ? '' : shown === undefined ? header : `\n${header}`;
       const rows = changes.map((change, row) => {
         const { word, tone } = KINDS[change];
         const rowTone = change === Change.Changed ? undefined : tone;
-        return line(paint(word.padEnd(kindWidth), tone), (column, widths) => cellText(column, row, widths, rowTone));
+        const text = line(paint(word.padEnd(kindWidth), tone), (column, widths) =>
+          cellText(column, row, widths, rowTone),
+        );
+        const more = hidden.filter(({ cells }) => cells[row].old !== undefined).length;
+        return more > 0 ? text + GAP + paint(`+${more} more`, YELLOW) : text;
       });
       [shown, changes] = [header, []];
       for (const column of all) column.cells = [];
-      return start + rows.join('');
+      return start + ended(rows);
     }
 
     return {
@@ -137,7 +148,7 @@ export function diffTable(lineWidth: number, colour: boolean): MakeDiffView {
         for (let from = 0, to; from < rows.numRows; from = to) {
           to = Math.min(rows.numRows, from + PAGE_ROWS - changes.length);
           const piece = { ...batch, rows: sliceRows(rows, from, to), before: sliceRows(before, from, to) };
-          for (const column of columns) addCells(column, piece, from);
+          columns.forEach((column, c) => addCells(column, c, piece, from));
           changes.push(...batch.changes.subarray(from, to));
           if (changes.length === PAGE_ROWS) text += flush(columns);
         }

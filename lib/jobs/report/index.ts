@@ -53,6 +53,8 @@ function counts(summary: DiffSummary): string {
 function columnSection(summary: DiffSummary): string {
   const compared = Object.entries(summary.columns);
   const changed = compared.filter(([, cells]) => cells > 0).sort(([, a], [, b]) => b - a);
+  const oneSided = new Set([...summary.addedColumns, ...summary.removedColumns]);
+  const same = compared.filter(([name, cells]) => cells === 0 && !oneSided.has(name));
   const bars = changed.slice(0, MOST_BARS).map(([name, cells]) => {
     const width = ((100 * cells) / changed[0][1]).toFixed(1);
     const share = percent(cells, summary.changed + summary.unchanged);
@@ -66,7 +68,7 @@ function columnSection(summary: DiffSummary): string {
     ['Only in the old file', summary.removedColumns],
     ['Of another type, so never equal', summary.retypedColumns],
     ['Also changed', changed.slice(MOST_BARS).map(([name]) => name)],
-    ['No cell changed', changed.length > 0 ? compared.filter(([, cells]) => cells === 0).map(([name]) => name) : []],
+    ['No cell changed', changed.length > 0 ? same.map(([name]) => name) : []],
   ];
   const body = [
     list(bars.slice(0, OPEN_BARS)),
@@ -79,18 +81,20 @@ function columnSection(summary: DiffSummary): string {
   return body && `<section class="changed"><header><h2>Columns</h2>${about}</header>${body}</section>`;
 }
 
-function rowSection(kind: Kind, table: RowTable, total: number): string {
+function rowSection(kind: Kind, table: RowTable, summary: DiffSummary): string {
+  const total = summary[kind];
   if (total === 0) return '';
   const shown =
     total > table.length ? `The first ${count(table.length)} of ${count(total, 'row')}.` : `${count(total, 'row')}.`;
+  const { html, note = '' } = table.render(summary);
   const title = `${capital(kind)} rows`;
-  return `<section id="${kind}" class="${kind}"><header><h2>${title}</h2><p>${shown} ${table.note()}</p></header>
-<div class="rows" tabindex="0" role="region" aria-label="${title}">${table.html()}</div></section>`;
+  return `<section id="${kind}" class="${kind}"><header><h2>${title}</h2><p>${shown} ${note}</p></header>
+<div class="rows" tabindex="0" role="region" aria-label="${title}">${html}</div></section>`;
 }
 
 function page(subject: DiffSubject, summary: DiffSummary, tables: Record<Kind, RowTable>): string {
   const title = KINDS.map((kind) => `${count(summary[kind])} ${kind}`).join(', ');
-  const sections = KINDS.map((kind) => rowSection(kind, tables[kind], summary[kind])).join('\n');
+  const sections = KINDS.map((kind) => rowSection(kind, tables[kind], summary)).join('\n');
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -113,7 +117,11 @@ ${sections.trim() || '<p class="same">No row differs.</p>'}
 
 export const htmlReport: MakeDiffView = (subject) => {
   const { key } = subject;
-  const tables = { changed: new ChangedRows(key), added: new WholeRows(key), removed: new WholeRows(key) };
+  const tables = {
+    changed: new ChangedRows(key),
+    added: new WholeRows(key, 'removedColumns'),
+    removed: new WholeRows(key, 'addedColumns'),
+  };
   return {
     write(batch) {
       for (const kind of KINDS) {

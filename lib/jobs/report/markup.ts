@@ -1,6 +1,5 @@
 // Users' text as HTML. It only ever goes between tags, never into an attribute, and all of it passes through `spell`.
-import { escapeControls } from '../../column/display';
-import { contrast, type Excerpt, firstOf, isUnseen } from './excerpt';
+import { codesOf, contrast, type Excerpt, firstOf, lookAlikes } from './excerpt';
 
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
 
@@ -10,15 +9,7 @@ const HIDDEN =
 const OUTER_SPACES = /^ +| +$/g;
 const MOST_NAME = 80;
 
-const hex = (letter: string): string => (letter.codePointAt(0) as number).toString(16).toUpperCase().padStart(4, '0');
-
-function codeOf(letter: string): string {
-  if (letter === ' ') return '·';
-  if (letter < '\xa0') return escapeControls(letter);
-  return letter.length > 1 ? `\\u{${hex(letter)}}` : `\\u${hex(letter)}`;
-}
-
-const badge = (run: string): string => `<code>${Array.from(run, codeOf).join('')}</code>`;
+const badge = (run: string): string => `<code>${codesOf(run)}</code>`;
 
 function spell(text: string, hidden = HIDDEN): string {
   return text.replace(/[&<>]/g, (sign) => ENTITIES[sign]).replace(hidden, badge);
@@ -38,9 +29,9 @@ export const nameHtml = (name: string, most = MOST_NAME): string => `<bdi>${cell
 export function pairHtml(old: string | null, now: string | null, most: number): [string, string] {
   if (!old || !now || old === now) return [cellHtml(old, most), cellHtml(now, most)];
   const [a, b] = contrast(old, now, most);
-  const looksAlike = (isUnseen(a.middle) && isUnseen(b.middle)) || a.middle.normalize() === b.middle.normalize();
+  const alike = lookAlikes(a, b);
   const html = ({ start, middle, end }: Excerpt): string => {
-    const shown = looksAlike ? spell(middle, isUnseen(middle) ? /[^]+/gu : /[^ -~]+/gu) : spell(middle);
+    const shown = spell(middle, alike);
     if (start + end === '') return shown.replace(OUTER_SPACES, badge);
     return `${spell(start)}${middle && `<mark>${shown}</mark>`}${spell(end)}`.replace(OUTER_SPACES, badge);
   };

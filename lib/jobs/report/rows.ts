@@ -1,9 +1,11 @@
 // The report's tables of rows. A row's text is bounded, whatever its cells and however many columns it has.
 import { rawTexts } from '../../column/display';
-import { columnsOf, type Frame, selectColumns, takeRows } from '../../column/frame';
+import { ANY } from '../../column/dtype';
+import { columnsOf, type Frame } from '../../column/frame';
 import { take } from '../../column/take';
 import { typeText } from '../../column/type-text';
 import { count } from '../../messages';
+import type { DiffSummary } from '../../table/diff-summary';
 import type { DiffBatch } from '../diff-view';
 import { looksNumeric } from './excerpt';
 import { cellHtml, nameHtml, pairHtml } from './markup';
@@ -18,59 +20,57 @@ const [MOST_HINTS, HINT_TEXT] = [3, 40];
 
 const roomFor = (cells: number): number => Math.max(LEAST_TEXT, Math.min(MOST_TEXT, Math.floor(ROW_TEXT / cells)));
 
+const textsAt = (frame: Frame, name: string, positions: Int32Array, mostBytes?: number): (string | null)[] =>
+  rawTexts(take(columnsOf(frame, [name])[0], positions), mostBytes);
+
 export interface RowTable {
   readonly length: number;
   add(batch: DiffBatch, positions: Int32Array): void;
-  html(): string;
-  /** What is left out of each row, as a sentence. */
-  note(): string;
+  /** `note` is a sentence on what each row leaves out. */
+  render(summary: DiffSummary): { html: string; note?: string };
 }
 
 /** Added or removed rows, with a column for each of theirs. */
 export class WholeRows implements RowTable {
-  readonly #rows: string[] = [];
+  length = 0;
   #names: readonly string[] = [];
-  #leftOut = 0;
-  readonly #textual = new Set<number>();
+  #columns: { name: string; cells: string[]; numeric: boolean }[] | undefined;
 
-  constructor(private readonly key: readonly string[]) {}
-
-  get length(): number {
-    return this.#rows.length;
-  }
+  /** `foreign` names the columns that only the other file has. */
+  constructor(
+    private readonly key: readonly string[],
+    private readonly foreign: 'addedColumns' | 'removedColumns',
+  ) {}
 
   add({ rows }: DiffBatch, positions: Int32Array): void {
-    const all = [...new Set([...this.key, ...rows.names])];
-    this.#names = all.slice(0, MOST_COLUMNS);
-    this.#leftOut = all.length - this.#names.length;
-    const room = roomFor(this.#names.length);
-    const columns = takeRows(selectColumns(rows, this.#names), positions).columns.map((data, c) => {
-      const texts = rawTexts(data, room);
-      if (!texts.every((text) => !text || looksNumeric(text))) this.#textual.add(c);
-      const tag = c < this.key.length ? 'th' : 'td';
-      return texts.map((text) => `<${tag}><div>${cellHtml(text, room)}</div></${tag}>`);
-    });
-    for (let row = 0; row < positions.length; row++)
-      this.#rows.push(`<tr>${columns.map((cells) => cells[row]).join('')}<td></td></tr>\n`);
+    this.#names = [...new Set([...this.key, ...rows.names])];
+    this.#columns ??= this.#names.slice(0, MOST_COLUMNS).map((name) => ({ name, cells: [], numeric: true }));
+    const room = roomFor(this.#columns.length);
+    for (const column of this.#columns) {
+      const texts = textsAt(rows, column.name, positions, room);
+      const tag = this.key.includes(column.name) ? 'th' : 'td';
+      column.numeric &&= texts.every((text) => !text || looksNumeric(text));
+      column.cells.push(...texts.map((text) => `<${tag}><div>${cellHtml(text, room)}</div></${tag}>`));
+    }
+    this.length += positions.length;
   }
 
-  html(): string {
-    const numeric = this.#names.flatMap((_, c) => (this.#textual.has(c) ? [] : `tr>:nth-child(${c + 1})`));
-    const id = `numbers-${this.#names.map((_, c) => Number(!this.#textual.has(c))).join('')}`;
-    const head = this.#names.map((name) => `<th><div>${nameHtml(name)}</div></th>`).join('');
-    const style = numeric.length > 0 ? `<style>.${id} :is(${numeric.join()}){text-align:right}</style>` : '';
-    return `${style}<table class="whole ${id}"><thead><tr>${head}<td></td></tr></thead><tbody>\n${this.#rows.join('')}</tbody></table>`;
-  }
-
-  note(): string {
-    return this.#leftOut > 0
-      ? `Only the first ${MOST_COLUMNS} of ${count(MOST_COLUMNS + this.#leftOut)} columns are shown.`
-      : '';
+  render(summary: DiffSummary): { html: string; note?: string } {
+    const foreign = new Set(summary[this.foreign]);
+    const columns = (this.#columns ?? []).filter(({ name }) => !foreign.has(name));
+    const total = this.#names.filter((name) => !foreign.has(name)).length;
+    // The empty last cell takes the spare width.
+    const line = (cells: readonly string[]): string => `<tr>${cells.join('')}<td></td></tr>\n`;
+    const head = line(columns.map(({ name }) => `<th><div>${nameHtml(name)}</div></th>`));
+    const body = Array.from({ length: this.length }, (_, row) => line(columns.map(({ cells }) => cells[row])));
+    const numeric = columns.flatMap((column, c) => (column.numeric ? `:nth-child(${c + 1})` : []));
+    const style = `<style>#without-${this.foreign} tr > :is(${numeric.join()}) { text-align: right }</style>`;
+    return {
+      html: `${style}<table class="whole" id="without-${this.foreign}"><thead>${head}</thead><tbody>${body.join('')}</tbody></table>`,
+      note: total > columns.length ? `Only ${count(columns.length)} of ${count(total)} columns are shown.` : undefined,
+    };
   }
 }
-
-const textsAt = (frame: Frame, name: string, positions: Int32Array, mostBytes?: number): (string | null)[] =>
-  rawTexts(take(columnsOf(frame, [name])[0], positions), mostBytes);
 
 /** Changed rows, with a line for each changed cell. So no change is ever off to the side, on any screen. */
 export class ChangedRows implements RowTable {
@@ -85,7 +85,9 @@ export class ChangedRows implements RowTable {
   #labels({ rows, differs }: DiffBatch, positions: Int32Array): string[] {
     const keys = this.key.slice(0, MOST_KEYS);
     const keyTexts = keys.map((name) => textsAt(rows, name, positions, MOST_TEXT));
-    const others = rows.names.filter((name) => !this.key.includes(name)).slice(0, 4 * MOST_HINTS);
+    const others = rows.names
+      .filter((name, c) => !this.key.includes(name) && rows.columns[c].dtype !== ANY)
+      .slice(0, 4 * MOST_HINTS);
     const otherTexts = others.map((name) => textsAt(rows, name, positions, HINT_TEXT));
     return Array.from(positions, (position, row) => {
       const label = keyTexts.map((texts) => `<bdi>${cellHtml(texts[row], roomFor(4 * keys.length))}</bdi>`);
@@ -129,16 +131,12 @@ export class ChangedRows implements RowTable {
     });
   }
 
-  html(): string {
+  render(): { html: string } {
     const key = this.key
       .slice(0, MOST_KEYS)
       .map((name) => nameHtml(name))
       .join('<s></s>');
     const head = `<th>${key}</th><th>Column</th><th>Old</th><th>New</th>`;
-    return `<table class="cells"><thead><tr>${head}</tr></thead>\n${this.#rows.join('')}</table>`;
-  }
-
-  note(): string {
-    return '';
+    return { html: `<table class="cells"><thead><tr>${head}</tr></thead>\n${this.#rows.join('')}</table>` };
   }
 }

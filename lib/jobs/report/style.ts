@@ -64,11 +64,13 @@ thead { position: sticky; top: 0; z-index: 1; background: var(--panel); }
 thead th, thead td { border-bottom: 1px solid var(--line); color: var(--soft); font-size: .9em; }
 .whole tr + tr > *, .cells tbody + tbody tr:first-child > * { border-top: 1px solid var(--line); }
 .whole div { display: inline-block; width: max-content; max-width: 26rem; vertical-align: top; }
+.whole thead div { max-width: 12rem; }
 .whole tbody th:first-child { position: sticky; left: 0; background: var(--page); }
 .whole thead th:first-child { position: sticky; left: 0; background: var(--panel); }
 .whole th:first-child div { max-width: min(26rem, 35vw); }
 .whole tr > :last-child { width: 100%; }
 .cells { table-layout: fixed; }
+.cells th span { margin-right: .3em; }
 .cells thead th:nth-child(1) { width: 24%; }
 .cells thead th:nth-child(2) { width: 18%; }
 .old { background: var(--old); --mark: var(--old-mark); }
