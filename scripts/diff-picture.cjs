@@ -1,4 +1,4 @@
-// Remakes docs/diff-report.svg: the real report of two Premier League seasons, printed by Chromium.
+// Remakes docs/diff-report.svg: the real report of two Premier League seasons (OpenFootball's results), printed by Chromium.
 // It needs a build, chromium (or CHROMIUM) and poppler's pdftocairo. The picture's font is Inter, where installed.
 'use strict';
 const { execFileSync } = require('node:child_process');
@@ -10,8 +10,8 @@ const { pathToFileURL } = require('node:url');
 const root = path.join(__dirname, '..');
 const matches = require(path.join(root, 'node_modules', 'vega-datasets', 'data', 'football.json'));
 
-/** One sheet, on which each table ends where its box would scroll. */
-const SHEET = '<style>@page { size: 900px 1010px; margin: 0 } .rows { max-height: 279px; overflow: hidden }</style>';
+/** One sheet, with the changed rows cut to two, as if their box scrolled. */
+const SHEET = `<style>@page { size: 900px 1076px; margin: 0 } footer, .cells tbody:nth-of-type(n + 3) { display: none }</style>`;
 
 function standings(year) {
   const teams = new Map();
@@ -60,7 +60,10 @@ try {
   run('pdftocairo', ['-svg', '-l', '1', 'report.pdf', 'report.svg']);
   const svg = fs
     .readFileSync(inFolder('report.svg'), 'utf8')
-    .replace(/\d+\.\d{3,}/g, (number) => String(Number(Number(number).toFixed(2))));
+    .replace(/\d+\.\d{3,}/g, (number) => String(Number(Number(number).toFixed(2))))
+    .replace(/ style="stroke:none;"|stroke:none;|fill-rule:nonzero;|fill-opacity:1;/g, '')
+    .replace(/ d="[^"]*"/g, (data) => data.replace(/ ?([MLCZ]) /g, '$1'))
+    .replace(/^ +/gm, '');
   fs.writeFileSync(path.join(root, 'docs', 'diff-report.svg'), svg);
 } finally {
   fs.rmSync(folder, { recursive: true });

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the hash vectors and the kernels' property tests on the arm64 prebuild, under qemu-user.
+# Runs the hash vectors, ours and other systems', and the kernels' property tests on the arm64 prebuild, under qemu-user.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)

@@ -5,7 +5,7 @@ const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;
 
 /** What shows as nothing, or as a plain space, or reorders its line. Joiners and selectors belong to emoji and scripts. */
 const HIDDEN =
-  /(?:(?![ \u200c\u200d\ufe0f\u{e0020}-\u{e007f}])[\s\p{Cc}\p{Cf}\p{Cs}\p{Default_Ignorable_Code_Point}])+/gu;
+  /(?:(?! |\p{Join_Control}|\ufe0f|[\u{e0020}-\u{e007f}])[\s\p{Cc}\p{Cf}\p{Cs}\p{Default_Ignorable_Code_Point}])+/gu;
 const OUTER_SPACES = /^ +| +$/g;
 const MOST_NAME = 80;
 

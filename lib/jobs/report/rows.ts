@@ -3,7 +3,6 @@ import { rawTexts } from '../../column/display';
 import { ANY } from '../../column/dtype';
 import { columnsOf, type Frame } from '../../column/frame';
 import { take } from '../../column/take';
-import { typeText } from '../../column/type-text';
 import { count } from '../../messages';
 import type { DiffSummary } from '../../table/diff-summary';
 import type { DiffBatch } from '../diff-view';
@@ -111,14 +110,8 @@ export class ChangedRows implements RowTable {
       if (own.length === 0) continue;
       const at = Int32Array.from(own, (row) => positions[row]);
       const [olds, news] = [before, rows].map((frame) => textsAt(frame, name, at));
-      const types = [before, rows].map((frame) => typeText(columnsOf(frame, [name])[0]));
       own.forEach((row, i) => {
-        const pair = pairHtml(olds[i], news[i], roomFor(2 * Math.min(totals[row], MOST_CHANGES)));
-        // Such as 1 and '1'.
-        const [old, now] =
-          olds[i] === news[i] && types[0] !== types[1]
-            ? pair.map((html, side) => `${html} <small>${nameHtml(types[side])}</small>`)
-            : pair;
+        const [old, now] = pairHtml(olds[i], news[i], roomFor(2 * Math.min(totals[row], MOST_CHANGES)));
         lines[row].push(`<td>${nameHtml(name)}</td><td class="old">${old}</td><td class="new">${now}</td>`);
       });
     }

@@ -94,6 +94,7 @@ thead th, thead td { border-bottom: 1px solid var(--line); color: var(--soft); f
   .rows { max-height: none; overflow: visible; }
   thead { position: static; }
   .whole div { width: auto; }
+  .whole tr > :last-child { width: auto; }
   tr { break-inside: avoid; }
 }
 `;
