@@ -3,7 +3,7 @@ import { readOptions } from '../arguments';
 import { isArrowTable } from '../column/arrow-types';
 import type { Data } from '../column/data';
 import { type Frame, frameBytes, mapColumns, toFrame } from '../column/frame';
-import { toPath } from '../storage/source';
+import { toPath } from '../storage/paths';
 import { withLabelColumns } from '../table/labels';
 import { Table } from '../table/table';
 import { loosened, sharedWith } from './conform';

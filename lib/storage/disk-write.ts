@@ -13,7 +13,7 @@ import { discard, track, uniqueName } from './temporary';
 const WRITE_AHEAD = 8 << 20;
 
 /** Lets `write` fill a file beside `path`, and then moves it there. A device or a pipe is written directly. */
-export async function replaceFile(
+async function replaceFile(
   path: string,
   write: (file: string, mode: number | undefined) => Promise<void>,
   { ifVersion, signal }: Writing = {},

@@ -8,8 +8,6 @@ import { toPath } from './paths';
 import { storeOf, type Writing } from './store';
 import { aboutFile } from './temporary';
 
-export { replaceFile } from './disk-write';
-
 const PACKED_BLOCK = 1 << 20;
 
 /** The bytes that this process has sent to outputs, before compression. For a display of progress. */

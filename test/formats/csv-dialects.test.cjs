@@ -2,6 +2,7 @@
 const { readTable, writeTable } = require('hashframe');
 const { PassThrough } = require('node:stream');
 const { buffer } = require('node:stream/consumers');
+const { scratchFolder } = require('../support/files.cjs');
 
 async function read(text, options) {
   const notices = [];
@@ -155,6 +156,15 @@ test.each([
 test('what a spreadsheet left in a typed column is named', async () => {
   await expect(read('d\n45688\n', { types: { d: 'date' } })).rejects.toThrow('count of days');
   await expect(read('x\n#DIV/0!\n', { types: { x: 'float64' } })).rejects.toThrow('in place of the value');
+});
+
+describe('the command', () => {
+  const folder = scratchFolder();
+  test('names its own flag for a first row that looks like data', () => {
+    const said = (...flags) => folder.run(['convert', '-', ...flags], { input: '1,ann\n2,bo\n' }).stderr;
+    expect(said()).toContain('if it is data, add --no-header');
+    expect(said('--no-header')).not.toContain('header');
+  });
 });
 
 test('typed columns read flags and money', async () => {

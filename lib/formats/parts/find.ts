@@ -2,7 +2,8 @@
 import { wrongType, wrongValue } from '../../arguments';
 import { InputError } from '../../errors';
 import { inPathOrder, type ListedFile, listFiles } from '../../storage/listing';
-import { borrowed, type RandomAccess, type Source, toPath } from '../../storage/source';
+import { toPath } from '../../storage/paths';
+import { borrowed, type RandomAccess, type Source } from '../../storage/source';
 import { readDirectory, type ZipEntry } from '../../storage/zip/directory';
 import { listEntries } from '../../storage/zip/entries';
 import type { ReadSettings } from '../options';
