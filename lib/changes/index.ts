@@ -4,6 +4,7 @@ import type { ReadOptions, ReadSource } from '../formats/options';
 import type { FileJobOptions } from '../jobs/job';
 import type { NormalizeOptions } from '../ops/normalize';
 import type { Table } from '../table/table';
+import type { Changes } from './since';
 
 interface ComparingOptions extends NormalizeOptions {
   /** The columns that identify a row. */
@@ -21,17 +22,7 @@ export interface ChangesOptions extends ComparingOptions, Omit<FileJobOptions, '
   read?: Omit<ReadOptions, 'columns' | 'tempDir' | 'onNotice' | 'signal'>;
 }
 
-export interface Changes {
-  /** The rows whose key the state lacks. */
-  readonly added: Table;
-  /** The rows whose values differ. */
-  readonly changed: Table;
-  /** The keys that are gone. */
-  readonly removed: Table;
-  readonly unchanged: number;
-  /** Stores the new state. It fails with the code ECONFLICT if another run has stored one meanwhile. */
-  readonly commit: () => Promise<void>;
-}
+export type { Changes };
 
 export interface HistoryOptions extends ComparingOptions {
   /** When the snapshot was taken. Text without an offset is in UTC. */

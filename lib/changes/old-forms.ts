@@ -24,7 +24,9 @@ export function standsFor(own: Form, other: Form): boolean {
   if (own.dtype === other.dtype) return false;
   if (own.dtype === STRING) return own.source === 'csv' || (own.source !== other.source && other.dtype !== ANY);
   const isText = own.source === 'csv' || own.source === 'json';
-  return isText && own.dtype.kind === 'number' && !goesByDigits(own.dtype) && goesByDigits(other.dtype);
+  if (!isText || own.dtype.kind !== 'number') return false;
+  // A text file has a span as its ticks.
+  return other.dtype.kind === 'timedelta' || (goesByDigits(other.dtype) && !goesByDigits(own.dtype));
 }
 
 /** As a CSV file would have it. */

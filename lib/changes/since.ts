@@ -13,6 +13,18 @@ import { compareWithState, type Consumer } from './comparison';
 import type { NextState } from './next-state';
 import { tableSnapshot } from './snapshot';
 
+export interface Changes {
+  /** The rows whose key the state lacks. */
+  readonly added: Table;
+  /** The rows whose values differ. */
+  readonly changed: Table;
+  /** The keys that are gone. */
+  readonly removed: Table;
+  readonly unchanged: number;
+  /** Stores the new state. It fails with the code ECONFLICT if another run has stored one meanwhile. */
+  readonly commit: () => Promise<void>;
+}
+
 const { write: _write, ...jobChecks } = JOB_OPTIONS;
 
 /** A run that is never committed may have left its state in a scratch file. */
@@ -67,7 +79,7 @@ async function ofFile(source: unknown, statePath: string, options: Comparing, se
   return { ...result, found, added: new Table(found.rows('added')), changed: new Table(found.rows('changed')) };
 }
 
-export async function changesSince(rows: unknown, state: unknown, given: unknown) {
+export async function changesSince(rows: unknown, state: unknown, given: unknown): Promise<Changes> {
   const settings = readOptions('changesSince', given, { ...jobChecks, ...COMPARING_OPTIONS });
   const [statePath, options] = [pathOf(state, 'the state'), comparingOf('changesSince', settings)];
   const { added, changed, found, counts, next } = await (isSource(rows) ? ofFile : ofTable)(

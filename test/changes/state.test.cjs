@@ -139,7 +139,10 @@ describe('day two', () => {
   });
 
   test.each(['csv', 'jsonl', 'arrow'])('a file equals its own copy as %s, in both directions', async (format) => {
-    const [typed, copy] = [await parquet(TYPED), folder.path(`copy.${format}`)];
+    const [typed, copy] = [
+      await parquet(`SELECT *, TIME '03:04:05' AS t, 'a\\x00'::BLOB b FROM (${TYPED})`),
+      folder.path(`copy.${format}`),
+    ];
     await writeTable(await readTable(typed), copy);
     await step(copy);
     for (const source of [typed, copy, await readTable(typed)]) expect(await step(source)).toEqual(same(3));
