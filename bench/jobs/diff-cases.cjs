@@ -28,6 +28,7 @@ function againstSql(title, format) {
   };
 }
 
+// Told that the order of rows does not count, which is its quickest way.
 const daff = (out) => `const daff = require(${text(require.resolve('daff'))});
   const read = (file) => new daff.Csv(',').makeTable(fs.readFileSync(file, 'utf8'));
   const flags = Object.assign(new daff.CompareFlags(), { ordered: false, unchanged_context: 0, show_unchanged_columns: true });

@@ -2,7 +2,7 @@
 import { formatOfName } from '../formats/options';
 import { chooseOutput } from '../formats/output-name';
 import { writeBytes } from '../storage/output';
-import { toPath } from '../storage/source';
+import { toPath } from '../storage/paths';
 import type { DiffSummary } from '../table/diff-summary';
 import type { DiffBatch, DiffView, MakeDiffView } from './diff-view';
 import type { JobSettings } from './job';
@@ -17,20 +17,19 @@ export function isReport(target: unknown, { write }: JobSettings): boolean {
   return write?.format === undefined && /\.html?(\.gz|\.zstd?)?$/i.test(toPath(target) ?? '');
 }
 
-/** The view that the target's name asks for, or else the given one. Refuses a target that cannot take the output. */
-export function chooseView(target: unknown, settings: Asked): MakeDiffView | undefined {
-  const { cells, summary, view, write } = settings;
-  if (isReport(target, settings)) {
-    if (cells || summary)
-      throw new TypeError(
-        `an HTML report has the cells and the summary; leave out the option ${cells ? 'cells' : 'summary'}`,
-      );
-    return (require('./report') as typeof import('./report')).htmlReport;
-  }
+/** Refuses, before any input is read, what cannot be written or not to that target. */
+export function checkOutput(target: unknown, settings: Asked): void {
+  const { cells, summary, write } = settings;
+  if ((cells || summary) && isReport(target, settings))
+    throw new TypeError(`an HTML report has the cells and the summary; leave out the option ${cells ? 'cells' : 'summary'}`);
   const format = write?.format ?? formatOfName(toPath(target) ?? '') ?? 'json';
   if (summary && format !== 'json' && format !== 'jsonl')
     throw new TypeError('the option summary writes JSON in place of the rows, so the output must be JSON');
-  return view;
+}
+
+/** The view that the target's name asks for, or else the given one. */
+export function chooseView(target: unknown, settings: Asked): MakeDiffView | undefined {
+  return isReport(target, settings) ? (require('./report') as typeof import('./report')).htmlReport : settings.view;
 }
 
 function writeText(
@@ -42,7 +41,8 @@ function writeText(
     for await (const piece of text) if (piece) yield Buffer.from(piece);
   }
   const { packing } = chooseOutput(toPath(target), settings.write ?? {});
-  return writeBytes(bytes(), target, { packing, signal: settings.signal, written: () => undefined });
+  const { signal, tempDir } = settings;
+  return writeBytes(bytes(), target, { packing, signal, tempDir, written: () => undefined });
 }
 
 /** On one line, so that it is JSON and JSON lines alike. */

@@ -15,15 +15,14 @@ import type { Budget } from './budget';
 import { commonTypes } from './common-type';
 import { CHANGE_COLUMN, type DiffForm, readPairs } from './diff-output';
 import type { MakeDiffView } from './diff-view';
-import { chooseView, writeSummary, writeView } from './diff-writing';
+import { checkOutput, chooseView, writeSummary, writeView } from './diff-writing';
 import { Differ, type FileDiffPlan } from './differ';
+import { holdWhole } from './hold-whole';
 import { budgetOf, type JobSettings, withInputs, writeRows } from './job';
 import { meet, shareInference } from './meet';
 import { pairUp } from './pair-up';
 import { respeller } from './respell';
 import { Side } from './side';
-
-export type { DiffCounts as DiffReport } from '../table/diff-summary';
 
 export const DIFF_FILE_OPTIONS = { ...DIFF_OPTIONS, cells: boolean, summary: boolean };
 
@@ -41,7 +40,7 @@ export interface PreparedDiff {
   readonly sides: readonly Side[];
 }
 
-export function formOf({ key, cells, summary, view }: DiffFileSettings): DiffForm {
+function formOf({ key, cells, summary, view }: DiffFileSettings): DiffForm {
   if (cells && summary) throw new TypeError('give either the option cells or the option summary');
   if (cells && !key) throw new TypeError('the option cells needs a key: without one, rows are only added or removed');
   return cells ? 'cells' : summary ? 'nothing' : view ? 'pairs' : 'rows';
@@ -139,16 +138,17 @@ export async function runDiff(
   target: unknown,
   given: JobSettings & DiffFileSettings,
 ): Promise<DiffSummary> {
+  checkOutput(target, given);
   const settings = { ...given, view: chooseView(target, given) };
   return withInputs(sources, settings, async (inputs) => {
     const budget = budgetOf(settings);
     const { plan, common, sides } = await prepareDiff(inputs, settings, budget);
     const [old, now] = sides.map((side) => {
       const needed = common.names.filter((name) => side.column(name));
-      return side.holdable(needed.length > 0 && needed.length < side.schema.names.length ? needed : undefined);
+      return needed.length > 0 && needed.length < side.schema.names.length ? needed : undefined;
     });
     const differ = new Differ(plan, common, budget);
-    const output = pairUp(differ, now.stream, old, budget);
+    const output = pairUp(differ, sides[1].rows(now), holdWhole(sides[0], old, budget), budget);
     const summary = (): DiffSummary => differ.summary;
     if (plan.form === 'nothing') {
       for await (const empty of output) void empty;

@@ -49,12 +49,7 @@ import { renameColumns } from './rename';
 import type * as Typed from './row-types';
 import type { Name, Names, RowOf, Untyped } from './row-types';
 import { boundOf, columnFor, eachRow, jsonRecords, passingRows } from './rows';
-
-/** Some of a table's rows, and where they were. */
-interface Selection {
-  frame: Frame;
-  positions: Int32Array;
-}
+import { following, type Selection } from './selection';
 
 export interface Diff<Row = Untyped, Previous = Row, Key extends string = string> {
   /** Rows of the new table whose key the previous one lacks. */
@@ -69,13 +64,6 @@ export interface Diff<Row = Untyped, Previous = Row, Key extends string = string
   /** The key, then `column`, `old` and `new`: a row for each changed cell, by row and then by column. */
   readonly cells: Table<Typed.ChangedCell<Row, Key>>;
   readonly summary: DiffSummary;
-}
-
-/** Holds only the labels, so that the table they came from can be collected. */
-function following(labels: Axis | (() => Axis), positions: () => Int32Array): () => Axis {
-  // Resolving the earlier step now keeps a long run of selections from piling up.
-  const axis = typeof labels === 'function' ? labels() : labels;
-  return () => axis.take(positions());
 }
 
 /**

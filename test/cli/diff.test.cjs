@@ -1,5 +1,6 @@
 const { Column, diffFiles, readTable, writeTable } = require('hashframe');
 const { captured, runScript, scratchFolder } = require('../support/files.cjs');
+const { describeQueue, useQueue } = require('../support/queue.cjs');
 
 const folder = scratchFolder();
 
@@ -44,6 +45,7 @@ test.each([
   ['--key id --cells --summary', /either .*cells or .*summary/],
   ['--key id --summary -o out.csv', /must be JSON/],
   ['--key id --cells -o out.html', /leave out .*cells/],
+  ['--key id -o out.html --queue redis://127.0.0.1:1 --shared .', /queued job writes no HTML/],
   ['--key id --tolerance price', /NAME=AMOUNT/],
   ['--key id --tolerance price=-1', /at least 0/],
   ['--key id --tolerance name=1', /'name' is for numbers/],
@@ -114,4 +116,18 @@ test('a retyped column is a warning for a program, and a notice on the command l
     stderr: expect.stringMatching(/^hashframe: column 'zip'/),
   });
   expect(told('--quiet').stderr).toBe('');
+});
+
+describeQueue('on a queue', () => {
+  const queue = useQueue(folder);
+
+  test('--cells and --summary give what they do here', async () => {
+    await queue.startWorker();
+    const files = ['a.csv', 'b.csv'].map((name) => folder.write(`shared/${name}`, folder.read(name)));
+    for (const form of ['--cells', '--summary']) {
+      const args = ['diff', ...files, '--key', 'id', '--tolerance', 'price=0.01', form, '--changed-status', '4'];
+      const queued = queue.start([...args, '--shared', 'shared', '--parts', '3', '-o', 'out']);
+      expect([await queued.ended, folder.read('out')]).toEqual([4, folder.run(args).stdout]);
+    }
+  });
 });

@@ -1,5 +1,6 @@
 // With random options, a Table, a file job, a spilled job and the partitioned steps give the diff of a naive model.
-const { Column, Table, diffFiles, readTable, writeTable } = require('hashframe');
+const { statSync } = require('node:fs');
+const { Column, Table, diffFiles, digestRows, readTable, writeTable } = require('hashframe');
 const { partitionInput, processPartition, readResult, writeManifest } = require('hashframe/distributed');
 const { scratchFolder } = require('../support/files.cjs');
 const { positions } = require('../support/model.cjs');
@@ -141,5 +142,25 @@ test.each(SEEDS)('seed %i', async (seed) => {
       });
     }
     expect(await queued(next, { inputs, options: { ...options, cells } })).toEqual(expected);
+  }
+});
+
+test.each(['csv', 'parquet'])('a large %s file that is held in one piece gives what its batches do', async (format) => {
+  const id = Int32Array.from({ length: 150_000 }, (_, row) => row);
+  const old = Table.from({ ID: id, v: id, text: digestRows(id), gone: id });
+  const now = old.rename({ ID: 'id' }).slice(2).withColumn('v', id.with(70_000, -1).subarray(2));
+  const files = [folder.path(`old.${format}`), folder.path('new.arrow')];
+  await writeTable(old, files[0], { compression: 'none' });
+  await writeTable(now, files[1]);
+  expect(statSync(files[0]).size).toBeGreaterThan(8 << 20);
+  for (const memoryLimit of [2 ** 31, 2 ** 27]) {
+    const options = { key: 'id', ignore: 'gone', cells: true, memoryLimit };
+    expect(await diffFiles(...files, folder.path('out.csv'), options)).toEqual({
+      added: 0,
+      changed: 1,
+      removed: 2,
+      unchanged: 149_997,
+    });
+    expect(folder.read('out.csv')).toBe('id,column,old,new\n70000,v,70000,-1\n');
   }
 });

@@ -169,3 +169,18 @@ test('a time needs a unit, and a key may be named like a column of the cells unt
   expect(diff.unchanged).toBe(1);
   expect(() => diff.cells).toThrow(/rename that key column/);
 });
+
+test.each(['bool', 'int8', 'int16', 'float32', 'int64', 'decimal(20,2)', 'string', 'category', 'any'])(
+  'scattered rows of %s are compared with their partners',
+  (dtype) => {
+    const next = generator(11);
+    const value = (n) => (dtype === 'bool' ? n > 4 : /string|category/.test(dtype) ? `${'x'.repeat(n >> 1)}${n}` : n);
+    const cell = () => (next(8) === 0 ? null : value(next(20)));
+    const olds = Array.from({ length: 70_001 }, cell);
+    const keys = olds.map((_, row) => (row * 7919) % 70_009);
+    const news = keys.map((key) => (next(3) === 0 ? cell() : (olds[key] ?? null)));
+    const side = (id, values) => Table.from({ id, v: Column.from(values, dtype) });
+    const { changed } = side(keys, news).diff(side([...olds.keys()], olds), { key: 'id' });
+    expect(ids(changed).join()).toBe(keys.filter((key, row) => key < olds.length && news[row] !== olds[key]).join());
+  },
+);

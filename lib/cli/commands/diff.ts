@@ -2,12 +2,13 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { readOptions } from '../../arguments';
 import { DIFF_FILE_OPTIONS, runDiff } from '../../jobs/diff';
 import type { MakeDiffView } from '../../jobs/diff-view';
+import { checkOutput, isReport, writeSummary } from '../../jobs/diff-writing';
 import { count } from '../../messages';
-import type { DiffCounts } from '../../table/diff-summary';
-import { type CommonFlags, invoke, withCommonFlags } from '../common';
+import type { DiffCounts, DiffSummary } from '../../table/diff-summary';
+import { type CommonFlags, type Invocation, invoke, withCommonFlags } from '../common';
 import { choice } from '../flags';
 import { keyFlag, type KeyFlags, normalizeFlag } from '../key-flags';
-import { onQueue, type QueueFlags, withQueueFlags } from '../queue';
+import { isQueued, type QueueFlags, runOnQueue, withQueueFlags } from '../queue';
 import { list, pairList, wholeNumber } from '../values';
 
 interface Flags extends CommonFlags, QueueFlags, KeyFlags {
@@ -42,6 +43,24 @@ function sideBySide(target: unknown): MakeDiffView {
   return diffTable((onScreen && process.stdout.columns) || Infinity, onScreen && !process.env.NO_COLOR);
 }
 
+function diffHere(flags: Flags, { sources, target, settings }: Invocation): Promise<DiffCounts> {
+  const options = readOptions('diff', optionsOf(flags), DIFF_FILE_OPTIONS);
+  const view = flags.format === 'table' ? sideBySide(target) : undefined;
+  return runDiff(sources, target, { ...settings, ...options, view });
+}
+
+async function diffOnQueue(flags: Flags, invocation: Invocation): Promise<DiffCounts> {
+  const { target, settings } = invocation;
+  if (isReport(target, settings))
+    throw new TypeError('a queued job writes no HTML report; use --cells or --summary, or leave out --queue');
+  const options = readOptions('diff', optionsOf(flags), DIFF_FILE_OPTIONS);
+  checkOutput(target, { ...settings, ...options });
+  const result = await runOnQueue('diff', optionsOf(flags), flags, invocation, !flags.summary);
+  const summary = result?.summary as DiffSummary;
+  if (flags.summary) await writeSummary(summary, target, settings);
+  return summary;
+}
+
 export function addDiff(program: Command): void {
   const command = program
     .command('diff')
@@ -64,15 +83,7 @@ export function addDiff(program: Command): void {
     'monday.csv tuesday.csv --key id -o report.html',
   ]).action((previous: string, current: string, flags: Flags) =>
     invoke([previous, current], flags, async (invocation) => {
-      const { sources, target, settings } = invocation;
-      const options = optionsOf(flags);
-      const checked = {
-        ...settings,
-        ...readOptions('diff', options, DIFF_FILE_OPTIONS),
-        view: flags.format === 'table' ? sideBySide(target) : undefined,
-      };
-      const { added, changed, removed, unchanged }: DiffCounts =
-        (await onQueue<DiffCounts>('diff', options, flags, invocation)) ?? (await runDiff(sources, target, checked));
+      const { added, changed, removed, unchanged } = await (isQueued(flags) ? diffOnQueue : diffHere)(flags, invocation);
       const status = flags.changedStatus ?? (flags.exitCode ? 1 : 0);
       if (added + changed + removed > 0) process.exitCode = status;
       return `${count(added)} added, ${count(changed)} changed, ${count(removed)} removed, ${count(unchanged)} unchanged`;
