@@ -21,7 +21,9 @@ export function isReport(target: unknown, { write }: JobSettings): boolean {
 export function checkOutput(target: unknown, settings: Asked): void {
   const { cells, summary, write } = settings;
   if ((cells || summary) && isReport(target, settings))
-    throw new TypeError(`an HTML report has the cells and the summary; leave out the option ${cells ? 'cells' : 'summary'}`);
+    throw new TypeError(
+      `an HTML report has the cells and the summary; leave out the option ${cells ? 'cells' : 'summary'}`,
+    );
   const format = write?.format ?? formatOfName(toPath(target) ?? '') ?? 'json';
   if (summary && format !== 'json' && format !== 'jsonl')
     throw new TypeError('the option summary writes JSON in place of the rows, so the output must be JSON');

@@ -94,7 +94,7 @@ async function checkTolerances({ tolerances = [], spellings }: FileDiffPlan, sid
   const unfit = [...open].find(({ column }) => filled.has(column));
   if (!unfit) return;
   const option = unfit.measure === Measure.Seconds ? 'dateOrder' : 'decimal';
-  throw unfitTolerance(unfit, 'none', `if they can be read in two ways, give the option ${option}`);
+  throw unfitTolerance(unfit, 'none', `text that has two readings needs the option ${option}`);
 }
 
 export async function prepareDiff(

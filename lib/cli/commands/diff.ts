@@ -83,7 +83,10 @@ export function addDiff(program: Command): void {
     'monday.csv tuesday.csv --key id -o report.html',
   ]).action((previous: string, current: string, flags: Flags) =>
     invoke([previous, current], flags, async (invocation) => {
-      const { added, changed, removed, unchanged } = await (isQueued(flags) ? diffOnQueue : diffHere)(flags, invocation);
+      const { added, changed, removed, unchanged } = await (isQueued(flags) ? diffOnQueue : diffHere)(
+        flags,
+        invocation,
+      );
       const status = flags.changedStatus ?? (flags.exitCode ? 1 : 0);
       if (added + changed + removed > 0) process.exitCode = status;
       return `${count(added)} added, ${count(changed)} changed, ${count(removed)} removed, ${count(unchanged)} unchanged`;
