@@ -14,7 +14,7 @@ export function readTable<Row extends object = Untyped>(
   source: ReadSource,
   options?: ReadOptions,
 ): Promise<Table<NoInfer<Row>>> {
-  return reader().readTable(source, options);
+  return reader().readTable(source, options) as Promise<Table<Row>>;
 }
 
 /** Reads a file of any size in constant memory. Every batch has the columns and dtypes that `readTable` would give. */

@@ -142,11 +142,11 @@ export class Table<Row = Untyped> extends FrameHolder {
    * The same rows with other columns.
    * @internal
    */
-  withFrame(frame: Frame): Table {
+  withFrame<R = Untyped>(frame: Frame): Table<R> {
     return frame.numRows === this.numRows ? new Table(frame, this.#labels, this.isLabelled) : new Table(frame);
   }
 
-  #rows(positions: Int32Array, columns?: unknown): Table {
+  #rows<R = Row>(positions: Int32Array, columns?: unknown): Table<R> {
     const frame = columns === undefined ? this.frame : selectColumns(this.frame, nameList(columns, 'columns'));
     return this.#selected({ frame: takeRows(frame, positions), positions });
   }
@@ -197,8 +197,9 @@ export class Table<Row = Untyped> extends FrameHolder {
     name: N,
     values: V,
   ): Table<Typed.WithColumn<Row, N, Typed.CellOf<V>>>;
-  withColumn(name: string, values: unknown): Table {
-    return this.withFrame(setColumn(this.frame, string(name, 'a column name'), columnFor(this.frame, name, values)));
+  withColumn(name: string, values: unknown): unknown {
+    const data = columnFor(this.frame, string(name, 'a column name'), values);
+    return this.withFrame<never>(setColumn(this.frame, name, data));
   }
 
   /** The first rows, 10 by default. A negative count leaves out that many last ones. */
@@ -225,12 +226,8 @@ export class Table<Row = Untyped> extends FrameHolder {
 
   /** Stable, with missing last. */
   sortBy<N extends string>(names: Names<Row, N>, options?: SortOptions): Table<Row> {
-    return this.#rows(
-      sortOrder(
-        pickKeys(this.frame, nameList(names, 'names')),
-        readOptions('sortBy', options, SORT_OPTIONS).descending,
-      ),
-    );
+    const keys = pickKeys(this.frame, nameList(names, 'names'));
+    return this.#rows(sortOrder(keys, readOptions('sortBy', options, SORT_OPTIONS).descending));
   }
 
   /** The rows that meet at least one condition. */
@@ -270,13 +267,17 @@ export class Table<Row = Untyped> extends FrameHolder {
     previous: Table<Previous> | TableLike,
     options?: Typed.DiffOptionsOf<Row, Previous, O>,
   ): Diff<Row, Previous, Typed.KeyIn<O>> {
-    const before = Table.from(previous);
+    const before = Table.from(previous) as Table<Previous>;
     return this.#diffFrom(before, diffRows(this.frame, before.frame, options));
   }
 
   /** `taken` has the rows, if another thread has gathered them. */
-  #diffFrom(previous: Table, found: DiffRows, taken?: Record<DiffKind, Frame>): Diff {
-    const rows = (table: Table, kind: DiffKind): Table =>
+  #diffFrom<P, K extends string>(
+    previous: Table<P>,
+    found: DiffRows,
+    taken?: Record<DiffKind, Frame>,
+  ): Diff<Row, P, K> {
+    const rows = <R>(table: Table<R>, kind: DiffKind): Table<R> =>
       taken ? table.#selected({ frame: taken[kind], positions: found[kind] }) : table.#rows(found[kind]);
     warnOfTypes(found);
     const { unchanged } = found;
@@ -284,18 +285,15 @@ export class Table<Row = Untyped> extends FrameHolder {
       { added: rows(this, 'added'), removed: rows(previous, 'removed'), changed: rows(this, 'changed'), unchanged },
       {
         before: () => previous.#rows(found.before),
-        cells: () => new Table(cellsOf(found, this.frame, previous.frame)),
+        cells: () => new Table<Typed.ChangedCell<Row, K>>(cellsOf(found, this.frame, previous.frame)),
         summary: () => summarize(found),
       },
     );
   }
 
-  #selected({ frame, positions }: Selection): Table {
-    return new Table(
-      frame,
-      following(this.#labels, () => positions),
-      this.isLabelled,
-    );
+  #selected<R = Row>({ frame, positions }: Selection): Table<R> {
+    const labels = following(this.#labels, () => positions);
+    return new Table(frame, labels, this.isLabelled);
   }
 
   /** This and the other async methods run on a worker thread, and give what the plain ones give. */
@@ -320,7 +318,7 @@ export class Table<Row = Untyped> extends FrameHolder {
     previous: Table<Previous> | TableLike,
     options?: Typed.DiffOptionsOf<Row, Previous, O, Abortable>,
   ): Promise<Diff<Row, Previous, Typed.KeyIn<O>>> {
-    const before = Table.from(previous);
+    const before = Table.from(previous) as Table<Previous>;
     const { found, ...taken } = await callOn<Record<DiffKind, Frame> & { found: DiffRows }>(
       'diff',
       [this, before],
@@ -380,7 +378,7 @@ export class Table<Row = Untyped> extends FrameHolder {
     positions: number | Positions | typeof all,
     columns?: Names<Row, N>,
   ): Table<Typed.Selected<Row, N>> {
-    if (positions === all) return columns === undefined ? (this as Table) : this.select(columns);
+    if (positions === all) return columns === undefined ? (this as never) : this.select(columns);
     return this.#rows(toPositions(typeof positions === 'number' ? [positions] : positions, this.numRows), columns);
   }
 
