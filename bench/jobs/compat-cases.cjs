@@ -6,11 +6,11 @@ const peer = (name) => `require(${JSON.stringify(require.resolve(name))})`;
 const ROWS = `fs.readFileSync('flights.csv', 'utf8').trim().split('\\n').filter((_, i) => i % 3 === 1)`;
 const KEYS = {
   text: `${ROWS}.map((line) => { const [id, , , , origin, destination] = line.split(','); return [origin, destination, id].join('-'); })`,
-  int32: `Int32Array.from(${ROWS}, (line) => parseInt(line))`,
+  int64: `BigInt64Array.from(${ROWS}, (line) => BigInt(parseInt(line)))`,
 };
 
-// So that neither side pays for the garbage of making the keys.
-const COLLECT = "require('node:v8').setFlagsFromString('--expose-gc'); require('node:vm').runInNewContext('gc')();";
+// So that neither side is timed while the garbage of making the keys is still being swept.
+const SETTLE = 'await new Promise((resolve) => setTimeout(resolve, 500));';
 
 const save = (out) => (out ? `fs.writeFileSync(${JSON.stringify(out)}, ['hash', ...hashes].join('\\n'))` : '');
 
@@ -24,9 +24,9 @@ function against({ name, kind, call, rival, loop: [setUp, Result, one] }) {
     checkedBy: 'csv',
     same: 'count(*), sum(hash(hash))',
     hashframe: (out) => `${start} const column = hf.Column.from(keys), { ${name} } = require(root + '/dist/compat');
-      ${COLLECT} const hashes = await timed(() => ${name}(${call})); ${save(out)}`,
+      ${SETTLE} const hashes = await timed(() => ${name}(${call})); ${save(out)}`,
     plain: (out) => `${start} ${setUp};
-      ${COLLECT} const hashes = await timed(() => {
+      ${SETTLE} const hashes = await timed(() => {
         const all = new ${Result}(keys.length);
         for (let i = 0; i < keys.length; i++) { const key = keys[i]; all[i] = ${one}; }
         return all;
@@ -47,10 +47,10 @@ const compat = {
   // Spark's hash is the standard MurmurHash3 only for whole words, so no package gives it for text.
   sparkHash: against({
     name: 'sparkHash',
-    kind: 'int32',
+    kind: 'int64',
     call: 'column',
     rival: 'murmurhash3js-revisited',
-    loop: [`${MURMUR3}, word = Buffer.alloc(4)`, 'Int32Array', '(word.writeInt32LE(key), hash32(word, 42))'],
+    loop: [`${MURMUR3}, word = Buffer.alloc(8)`, 'Int32Array', '(word.writeBigInt64LE(key), hash32(word, 42))'],
   }),
   sparkXxhash64: against({
     name: 'sparkXxhash64',

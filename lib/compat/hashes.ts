@@ -50,12 +50,13 @@ function chain<H>({ names, columns }: KeyColumns, step: (tree: Tree, forms: read
   return hashes as H;
 }
 
-export const sparkHashOf = (keys: KeyColumns): Int32Array => chain(keys, addon.sparkHash);
-export const sparkXxhash64Of = (keys: KeyColumns): BigInt64Array => chain(keys, addon.sparkXxhash64);
+export const sparkHashOf = (keys: KeyColumns): Int32Array => chain(keys, (...step) => addon.sparkHash(...step));
+export const sparkXxhash64Of = (keys: KeyColumns): BigInt64Array =>
+  chain(keys, (...step) => addon.sparkXxhash64(...step));
 
 /** BigQuery's `FARM_FINGERPRINT` of text or bytes, as int64. Missing for missing. */
 export function farmFingerprint(column: ColumnLike): Column {
-  return hashEach(BIGQUERY, column, addon.farmFingerprints);
+  return hashEach(BIGQUERY, column, (keys, form) => addon.farmFingerprints(keys, form));
 }
 
 /** Spark's `hash()` of the columns, in their order. As in Spark, it follows their types. */

@@ -3,7 +3,7 @@ const farmhash = require('farmhash');
 const fc = require('fast-check');
 const { Partitioners } = require('kafkajs');
 const { XXHash64 } = require('xxhash-addon');
-const { Column } = require('hashframe');
+const { Column, Table } = require('hashframe');
 const { farmFingerprint, icebergBucket, kafkaPartition, sparkHash, sparkXxhash64 } = require('hashframe/compat');
 const { bucketOf, MOST_PARTS, murmur3 } = require('../support/compat.cjs');
 const { expectList, runs, withSettings } = require('../support/settings.cjs');
@@ -126,6 +126,20 @@ test('cells from JavaScript are hashed as the typed lists and structs that a fil
   const flat = { a: ['a', null, null], b: ['b', null, null], n: [1n, null, 2n], x: [1, null, 0.5] };
   expect(sparkHash(rows)).toEqual(sparkHash(flat));
   expect(() => sparkHash({ mixed: [1, 'a'] })).toThrow(TypeError);
+});
+
+test("Arrow's UUID is its bytes for Iceberg, and its text elsewhere", () => {
+  const texts = [null, 'f79c3e09-677c-4bbd-a479-3f349cb785e7'];
+  const bytes = hex(null, texts[1].replaceAll('-', ''));
+  const { data, type } = vector(bytes, new arrow.FixedSizeBinary(16));
+  const schema = new arrow.Schema([
+    new arrow.Field('u', type, true, new Map([['ARROW:extension:name', 'arrow.uuid']])),
+  ]);
+  const rows = arrow.makeData({ type: new arrow.Struct(schema.fields), length: 2, children: data });
+  const uuids = Table.from(new arrow.Table(new arrow.RecordBatch(schema, rows))).column('u');
+  expect(icebergBucket(uuids, MOST_PARTS).toArray()).toEqual([null, 1488055340]);
+  expect(kafkaPartition(uuids, MOST_PARTS).toArray()).toEqual(kafkaPartition(texts, MOST_PARTS).toArray());
+  expect(farmFingerprint(uuids).toArray()).toEqual(farmFingerprint(texts).toArray());
 });
 
 test('a column without a value goes with every system', () => {
