@@ -142,6 +142,8 @@ export interface Joined {
   rows: number;
   left: Int32Array | undefined;
   right: Int32Array | undefined;
+  /** A flag for each left row, where none has two partners. `right` is then longer than `rows`. */
+  matched: Uint8Array | undefined;
   strategy: Strategy;
 }
 
@@ -207,7 +209,8 @@ export interface Addon {
   checkOrder(keys: Columns): { notIncreasing: number; notDecreasing: number; anyTie: boolean };
   flagDifferent(left: Columns, leftRows: Int32Array, right: Columns, rightRows: Int32Array): Uint8Array;
 
-  join(left: Columns, right: Columns, how: How, missingMatches: boolean, maxRows: number): Joined;
+  /** `lean` allows `matched` in place of `left`. */
+  join(left: Columns, right: Columns, how: How, missingMatches: boolean, maxRows: number, lean?: boolean): Joined;
   crossJoin(leftRows: number, rightRows: number): Joined;
   /** 0 where only the left side has a row, 1 where only the right side has, else 2. A short `right` counts as -1. */
   rowOrigins(left: Int32Array, right: Int32Array): Int8Array;

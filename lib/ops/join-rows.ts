@@ -44,6 +44,8 @@ export interface Pairs {
   readonly numRows: number;
   readonly left: Int32Array | undefined;
   readonly right: Int32Array | undefined;
+  /** Only if `lean` was asked for: the left rows as flags, in place of `left`. */
+  readonly matched?: Uint8Array;
 }
 
 export interface Pairing extends Pairs {
@@ -54,7 +56,14 @@ export interface Pairing extends Pairs {
 export const spellOut = (indexer: Int32Array | undefined, numRows: number): Int32Array =>
   indexer ?? addon.countUp(0, numRows);
 
-function pairRows(left: KeyColumns, right: KeyColumns, how: How, missingMatches: boolean, limit: RowLimit): Pairs {
+function pairRows(
+  left: KeyColumns,
+  right: KeyColumns,
+  how: How,
+  missingMatches: boolean,
+  limit: RowLimit,
+  lean: boolean,
+): Pairs {
   if (how === 'cross') {
     const numRows = left.numRows * right.numRows;
     if (numRows > limit.rows) throw tooManyRows(numRows, limit);
@@ -67,11 +76,13 @@ function pairRows(left: KeyColumns, right: KeyColumns, how: How, missingMatches:
   }
   const [first, second] = how === 'right' ? [right, left] : [left, right];
   const kind = how === 'inner' ? NativeHow.Inner : how === 'outer' ? NativeHow.Outer : NativeHow.Left;
-  const joined = addon.join(keyBuffers(first), keyBuffers(second), kind, missingMatches, limit.rows);
+  const joined = addon.join(keyBuffers(first), keyBuffers(second), kind, missingMatches, limit.rows, lean);
   if (!joined.right) throw tooManyRows(joined.rows, limit, { left, right, missingMatches });
+  const { rows: numRows, matched } = joined;
+  if (matched) return { numRows, left: undefined, right: joined.right.subarray(0, numRows), matched };
   return how === 'right'
-    ? { numRows: joined.rows, left: joined.right, right: joined.left }
-    : { numRows: joined.rows, left: joined.left, right: joined.right };
+    ? { numRows, left: joined.right, right: joined.left }
+    : { numRows, left: joined.left, right: joined.right };
 }
 
 /** A key's rows from the left side, then those that only the right side has. */
@@ -98,17 +109,26 @@ export function repeatProblems({ how, validate = 'm:m' }: PairingOptions): (stri
   );
 }
 
+/** `lean` is for a caller that only gathers rows, and can do so by flags. */
 export function joinRows(
   left: KeyColumns,
   right: KeyColumns,
   options: Checked<typeof PAIRING_OPTIONS>,
   bytesPerRow = 0,
+  lean = false,
 ): Pairing {
   const { how = 'inner', nullsEqual = true } = options;
   checkPairs(left, right);
   const compared = [left, right].map((keys) => normalizeKeys(keys, options.normalize));
   repeatProblems(options).forEach((problem, i) => problem && requireUnique(compared[i], problem, nullsEqual));
-  const pairs = pairRows(compared[0], compared[1], how, nullsEqual, rowLimit(options.maxRows, bytesPerRow));
+  const pairs = pairRows(
+    compared[0],
+    compared[1],
+    how,
+    nullsEqual,
+    rowLimit(options.maxRows, bytesPerRow),
+    lean && !options.sort,
+  );
   const parts = (place: number): Data[] => keyParts(compared[0].columns[place], compared[1].columns[place], pairs, how);
   const key = (place: number): Data => joinedKey(left.columns[place], right.columns[place], pairs, how);
   if (!options.sort || how === 'cross') return { ...pairs, key };

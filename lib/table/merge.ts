@@ -1,6 +1,8 @@
 import { type Check, type Checked, isArray, readOptions, wrongType } from '../arguments';
-import { coded, type Data, fromArray, sizeOf } from '../column/data';
-import { columnsOf, dropColumns, findRepeat, type Frame, takeRows } from '../column/frame';
+import { coded, countMissing, type Data, fromArray, sizeOf, withTraits } from '../column/data';
+import { hiddenCodes } from '../column/dictionary';
+import { STRING } from '../column/dtype';
+import { columnsOf, dropColumns, findRepeat, type Frame, takeFlagged, takeRows } from '../column/frame';
 import { fromValues } from '../column/from-values';
 import { takeAll } from '../column/take';
 import { MergeError } from '../errors';
@@ -103,7 +105,8 @@ export function assemble(
   pairs: Pairs,
   keys = new Map<string, Data>(),
 ): Frame {
-  const taken = takeRows(dropColumns(left, [...keys.keys()]), pairs.left).columns.values();
+  const rest = dropColumns(left, [...keys.keys()]);
+  const taken = (pairs.matched ? takeFlagged(rest, pairs.matched) : takeRows(rest, pairs.left)).columns.values();
   const columns = [
     ...left.names.map((name) => keys.get(name) ?? (taken.next().value as Data)),
     ...takeAll(columnsOf(right, carried), pairs.right),
@@ -164,9 +167,23 @@ export function mergedRows(plan: MergePlan, left: Frame, right: Frame, pairing: 
   return assemble(plan, left, right, pairing, keys);
 }
 
+/** A lone text key that repeats is already spelled out on the right, so the right rows serve as its codes. */
+function codedKey(left: KeyColumns, right: KeyColumns, pairs: Pairs): Data | undefined {
+  const [[own], [entries]] = [left.columns, right.columns];
+  const isPlainText = (data: Data): boolean => data.dtype === STRING && !data.categories && !data.traits.logical;
+  if (!pairs.matched || left.columns.length > 1 || pairs.numRows < 2 * right.numRows) return undefined;
+  if (!isPlainText(own) || !isPlainText(entries) || countMissing(entries) > 0) return undefined;
+  return withTraits(hiddenCodes(fromArray(pairs.right as Int32Array), entries), own.traits);
+}
+
 export function merge(left: Frame, right: Frame, options: unknown): Frame {
   const given = readOptions('merge', options, MERGE_OPTIONS);
   const plan = planMerge(left, right, given);
   const width = bytesPerRow([...left.columns, ...columnsOf(right, plan.carried)]);
-  return mergedRows(plan, left, right, joinRows(givenKeys(plan, 0, left), givenKeys(plan, 1, right), given, width));
+  const [leftKeys, rightKeys] = [givenKeys(plan, 0, left), givenKeys(plan, 1, right)];
+  const pairing = joinRows(leftKeys, rightKeys, given, width, !plan.indicator);
+  const key = given.normalize ? undefined : codedKey(leftKeys, rightKeys, pairing);
+  return key
+    ? assemble(plan, left, right, pairing, new Map([[plan.leftOn[0], key]]))
+    : mergedRows(plan, left, right, pairing);
 }

@@ -42,6 +42,7 @@ Napi::Value Call::result(const Joined& joined) const {
   return record({{"rows", result(joined.rows)},
                  {"left", result(joined.left)},
                  {"right", result(joined.right)},
+                 {"matched", result(joined.matched)},
                  {"strategy", result(joined.strategy)}});
 }
 

@@ -7,7 +7,8 @@ namespace hashframe {
 namespace {
 
 Napi::Value joinKeys(Call& call) {
-  const JoinOptions options{enumOf(call[2], How::Outer, "how"), flagOf(call[3]), countOf(call[4], kMaxRows, "maxRows")};
+  const JoinOptions options{enumOf(call[2], How::Outer, "how"), flagOf(call[3]), countOf(call[4], kMaxRows, "maxRows"),
+                            !call[5].IsUndefined() && flagOf(call[5])};
   return call.result(join(call.context(), call.columns(call[0]), call.columns(call[1]), options));
 }
 

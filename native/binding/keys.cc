@@ -10,7 +10,7 @@ namespace {
 
 Napi::Value keptRows(Call& call) {
   const Columns keys = call.columns(call[0]);
-  const Buffer<uint8_t> flags(call.settings(), keys[0].length);
+  const auto flags = Buffer<uint8_t>::whole(call.settings(), keys[0].length);
   flagKept(call.settings(), keys, enumOf(call[1], Keep::None, "keep"), flags.data());
   return call.result(flaggedRows(call.context(), flags.data(), flags.size(), true));
 }

@@ -25,14 +25,33 @@ size_t listUnmatched(const Settings& settings, const SharedIds& ids, const int32
   return count;
 }
 
+// Flags the rows that have an id, and moves those ids to the front.
+Block closeGaps(const Context& context, int32_t* ids, size_t count, const std::vector<uint64_t>& starts) {
+  const Block flags = context.allocateToFill(Element::Uint8, count);
+  forChunks(context.settings, count, [ids, matched = flags.as<uint8_t>()](Rows rows, size_t) {
+    for (size_t row = rows.begin, to = row; row < rows.end(); row++) {
+      const int32_t id = ids[row];
+      ids[to] = id;
+      matched[row] = static_cast<uint8_t>(id >= 0);
+      to += static_cast<size_t>(id >= 0);
+    }
+  });
+  for (size_t chunk = 1; chunk + 1 < starts.size(); chunk++) {
+    std::memmove(ids + starts[chunk], ids + chunk * context.settings.chunkRows,
+                 (starts[chunk + 1] - starts[chunk]) * sizeof(int32_t));
+  }
+  return flags;
+}
+
 }  // namespace
 
 Joined join(const Context& context, const Columns& left, const Columns& right, const JoinOptions& options) {
   const Settings& settings = context.settings;
   const size_t leftRows = left[0].length;
-  // In a left join on unique keys the ids are the result, so they are made where the result belongs.
-  const Block shared = options.how == How::Left ? context.allocateToFill(Element::Int32, leftRows) : Block{};
-  const Buffer<int32_t> scratch(settings, shared.exists() ? 0 : leftRows);
+  // On unique keys the ids are the result, or nearly, so they are made where the result belongs.
+  const bool mayBeResult = options.how == How::Left || (options.lean && options.how == How::Inner);
+  const Block shared = mayBeResult ? context.allocateToFill(Element::Int32, leftRows) : Block{};
+  const auto scratch = Buffer<int32_t>::whole(settings, shared.exists() ? 0 : leftRows);
   int32_t* leftIds = shared.exists() ? shared.as<int32_t>() : scratch.data();
   const SharedIds ids(settings, left, right, options.missingMatches, leftIds);
 
@@ -47,6 +66,11 @@ Joined join(const Context& context, const Columns& left, const Columns& right, c
   if (result.rows > std::min<uint64_t>(options.maxRows, kMaxRows)) return result;
 
   const bool identity = ids.areRightRows && tail == 0 && result.rows == leftRows;
+  if (!identity && ids.areRightRows && shared.exists() && 2 * result.rows > leftRows) {
+    result.right = shared;
+    result.matched = closeGaps(context, leftIds, leftRows, starts);
+    return result;
+  }
   result.right = identity && shared.exists() ? shared : context.allocateToFill(Element::Int32, result.rows);
   auto* rightOut = result.right.as<int32_t>();
   if (identity) {

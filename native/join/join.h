@@ -11,6 +11,7 @@ struct JoinOptions {
   How how = How::Inner;
   bool missingMatches = true;
   uint64_t maxRows = kMaxRows;
+  bool lean = false;  // allows `matched` in place of `left`
 };
 
 // If `rows` passes maxRows, there are no indexers.
@@ -19,6 +20,7 @@ struct Joined {
   Block left;  // also left out when it would be 0, 1, 2 and so on, so that columns can pass through
   Block right;
   Strategy strategy = Strategy::Auto;
+  Block matched = {};  // a flag for each left row; `right` then has room to spare after the result's rows
 };
 
 Joined join(const Context& context, const Columns& left, const Columns& right, const JoinOptions& options);

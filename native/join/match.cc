@@ -30,7 +30,7 @@ Matched matchKeys(const Settings& settings, const Columns& build, const Columns&
 
 SharedIds::SharedIds(const Settings& settings, const Columns& leftKeys, const Columns& rightKeys, bool missingMatches,
                      int32_t* left)
-    : right(settings, rightKeys[0].length) {
+    : right(Buffer<int32_t>::whole(settings, rightKeys[0].length)) {
   if (isFarSmaller(settings, leftKeys, rightKeys)) {
     count = leftKeys[0].length;
     strategy = matchKeys(settings, leftKeys, rightKeys, missingMatches, left, storeInto(right.data())).strategy;

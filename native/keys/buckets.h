@@ -101,7 +101,7 @@ class alignas(64) Buckets {
 
  private:
   static Buffer<Bucket> allocate(const Settings& settings, size_t keys) {
-    return {settings, keys * 2 / Bucket::kSlots + 1};
+    return Buffer<Bucket>::whole(settings, keys * 2 / Bucket::kSlots + 1);
   }
 
   // Homes follow the hash's top bits, so this reads one table and writes the other in order.

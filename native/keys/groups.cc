@@ -101,7 +101,7 @@ bool findLeaders(const Settings& settings, const Columns& columns, bool missingM
 Groups groupRows(const Context& context, const Columns& keys, bool missingMatches) {
   const size_t rows = keys[0].length;
   const Block ids = context.allocate(Element::Int32, rows);
-  const Buffer<uint8_t> firsts(context.settings, rows);
+  const auto firsts = Buffer<uint8_t>::whole(context.settings, rows);
   findLeaders(context.settings, keys, missingMatches, {ids.as<int32_t>(), firsts.data()});
   const Block firstRows = flaggedRows(context, firsts.data(), rows, true);
   leadersToIds(context.settings, ids.as<int32_t>(), rows, firstRows);
@@ -114,7 +114,7 @@ void flagKept(const Settings& settings, const Columns& keys, Keep keep, uint8_t*
     findLeaders(settings, keys, true, {nullptr, flags});
     return;
   }
-  const Buffer<int32_t> leaders(settings, rows);
+  const auto leaders = Buffer<int32_t>::whole(settings, rows);
   if (findLeaders(settings, keys, true, {leaders.data(), flags})) return;
   // Going backwards, a leader's flag is still set when its group's last row comes up.
   for (size_t row = rows; row-- > 0;) {

@@ -116,21 +116,24 @@ void trimHeap() {
 #endif
 }
 
+void prefault(const Settings& settings, void* data, size_t bytes) {
+  if (bytes < kHugePage) return;
+  if (settings.hugePages && hostHasHugePages()) {
+    adviseHugePages(data, bytes);
+  } else {
+    populate(settings, data, bytes);
+  }
+}
+
 Block Context::allocate(Element element, size_t count) const {
   const Block block = output->allocate(element, count, true);
-  if (settings.hugePages) adviseHugePages(block.data, count * sizeOf(element));
+  prefault(settings, block.data, count * sizeOf(element));
   return block;
 }
 
 Block Context::allocateToFill(Element element, size_t count) const {
   const Block block = output->allocate(element, count, false);
-  const size_t bytes = count * sizeOf(element);
-  if (bytes < kHugePage) return block;
-  if (settings.hugePages && hostHasHugePages()) {
-    adviseHugePages(block.data, bytes);
-  } else {
-    populate(settings, block.data, bytes);
-  }
+  prefault(settings, block.data, count * sizeOf(element));
   return block;
 }
 

@@ -43,6 +43,9 @@ void keepHeap(const Settings& settings, size_t bytes);
 // Gives the system back the pages that malloc holds free.
 void trimHeap();
 
+// Readies fresh memory that will be used whole, which costs less than meeting it a page at a time.
+void prefault(const Settings& settings, void* data, size_t bytes);
+
 // A zeroed working array of plain values.
 template <class T>
 class Buffer {
@@ -51,6 +54,13 @@ class Buffer {
  public:
   Buffer() = default;
   Buffer(const Settings& settings, size_t count) : memory_(count * sizeof(T), settings.hugePages), size_(count) {}
+
+  // For an array of which every page will be used.
+  static Buffer whole(const Settings& settings, size_t count) {
+    Buffer buffer(settings, count);
+    prefault(settings, buffer.data(), buffer.bytes());
+    return buffer;
+  }
 
   T* data() const { return static_cast<T*>(memory_.data()); }
   T* begin() const { return data(); }
