@@ -46,8 +46,8 @@ declare module './addon' {
     ): { offsets: Int32Array; items: Int32Array };
     /** Lays runs of offsets end to end, from 0. */
     joinOffsets(parts: readonly Int32Array[]): Int32Array;
-    /** The parts' codes end to end, each part's through its own mapping. A missing row gets -1. */
-    joinCodes(parts: readonly Buffers[], mappings: readonly Int32Array[]): Int32Array;
+    /** The parts' codes end to end, each part's through its own mapping. A missing row gets -1. `into` may be where the parts lie. */
+    joinCodes(parts: readonly Buffers[], mappings: readonly Int32Array[], into?: Int32Array): Int32Array;
     /** About the bytes of text that the rows of a column with a dictionary would take without it. */
     spelledOutBytes(column: Buffers): number;
   }

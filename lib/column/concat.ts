@@ -100,7 +100,7 @@ function joinAny(parts: readonly Data[], length: number): Data {
 }
 
 /** Text stays codes if each part has a dictionary, and those are no longer than the rows. */
-function joinDictionaries(parts: readonly Data[], length: number): Data | undefined {
+export function joinDictionaries(parts: readonly Data[], length: number, into?: Int32Array): Data | undefined {
   const own = parts.map(({ categories }) => categories?.values);
   if (!own.every((values) => values !== undefined)) return undefined;
   const starts = new Map<Data, number>();
@@ -111,7 +111,7 @@ function joinDictionaries(parts: readonly Data[], length: number): Data | undefi
   const { values, recoding = addon.countUp(0, size) } =
     starts.size > 1 ? distinctEntries(entries) : { values: entries };
   const mappings = own.map((old) => recoding.subarray(starts.get(old)).subarray(0, old.length));
-  return hiddenCodes(fromArray(addon.joinCodes(parts.map(buffersOf), mappings)), values);
+  return hiddenCodes(fromArray(addon.joinCodes(parts.map(buffersOf), mappings, into)), values);
 }
 
 function joinFilled(parts: readonly Data[]): Data {

@@ -38,7 +38,9 @@ void exposeAll(Napi::Object exports) {
   expose(exports, "spelledOutBytes",
          [](Call& call) { return call.result(spelledOutBytes(call.settings(), call.column(call[0]))); });
   expose(exports, "joinCodes", [](Call& call) {
-    return call.result(joinCodes(call.context(), call.columns(call[0], false), positionListOf(call[1])));
+    const Block into = call[2].IsUndefined() ? Block{} : typedArray(call[2], Element::Int32, "room");
+    const Block joined = joinCodes(call.context(), call.columns(call[0], false), positionListOf(call[1]), into);
+    return joined.exists() ? call.result(joined) : call[2];
   });
 }
 

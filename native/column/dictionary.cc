@@ -31,7 +31,7 @@ uint64_t spelledOutBytes(const Settings& settings, const Column& column) {
   return chunkStarts(settings, column.length, measure).back();
 }
 
-Block joinCodes(const Context& context, const Columns& parts, const std::vector<Positions>& mappings) {
+Block joinCodes(const Context& context, const Columns& parts, const std::vector<Positions>& mappings, Block into) {
   require(parts.size() == mappings.size(), "each part needs a mapping");
   std::vector<size_t> starts{0};
   for (const Column& part : parts) {
@@ -39,7 +39,8 @@ Block joinCodes(const Context& context, const Columns& parts, const std::vector<
     starts.push_back(starts.back() + part.length);
   }
   require(starts.back() <= kMaxRows, "a column holds at most 2^31 - 1 rows", Fault::Limit);
-  const Block joined = context.allocateToFill(Element::Int32, starts.back());
+  const Block joined = into.data != nullptr ? into : context.allocateToFill(Element::Int32, starts.back());
+  require(joined.count == starts.back(), "the codes do not fit their room");
   runTasks(threadsFor(context.settings, joined.count), parts.size(), [&](size_t p) {
     const Column& part = parts[p];
     const Positions mapping = mappings[p];

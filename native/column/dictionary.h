@@ -10,6 +10,7 @@ namespace hashframe {
 uint64_t spelledOutBytes(const Settings& settings, const Column& column);
 
 // Lays the parts' codes end to end as int32, each part's through its own mapping. A missing row gets -1.
-Block joinCodes(const Context& context, const Columns& parts, const std::vector<Positions>& mappings);
+// They go to `into` if that has data, which may be where the parts lie.
+Block joinCodes(const Context& context, const Columns& parts, const std::vector<Positions>& mappings, Block into);
 
 }  // namespace hashframe

@@ -127,7 +127,7 @@ void prefault(const Settings& settings, void* data, size_t bytes) {
 
 Block Context::allocate(Element element, size_t count) const {
   const Block block = output->allocate(element, count, true);
-  prefault(settings, block.data, count * sizeOf(element));
+  if (settings.hugePages) adviseHugePages(block.data, count * sizeOf(element));
   return block;
 }
 

@@ -16,7 +16,7 @@ import { type Field, type LeafField, leavesOf } from './schema';
 const GAP_BYTES = 1 << 15;
 const MOST_READ = 8 << 20;
 /** Enough to decode at once for every thread, and little enough that the memory of its pages is used again. */
-const STEP_BYTES = 32 << 20;
+const STEP_BYTES = 16 << 20;
 /** Where this many groups fit a batch, they become one frame. */
 const LEAST_JOINED = 4;
 

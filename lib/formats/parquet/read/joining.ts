@@ -1,6 +1,6 @@
 // Several row groups as one frame. Fresh memory costs more than decoding, so their values go straight to one array.
 import { Storage, type TypedArray } from '../../../../typings/addon';
-import { concat, joinValidity } from '../../../column/concat';
+import { concat, joinDictionaries, joinValidity } from '../../../column/concat';
 import { buffersOf, type Data, like } from '../../../column/data';
 import type { Frame } from '../../../column/frame';
 import { packData } from '../../../column/pack';
@@ -26,8 +26,13 @@ function joinColumn(parts: readonly Data[], length: number): Data {
   const [{ buffers, categories }] = parts;
   const room = buffers?.values.buffer;
   const inRoom = (part: Data): boolean => part.buffers?.values.buffer === room;
-  if (!buffers || buffers.offsets || categories || parts.length === 1 || !parts.every(inRoom)) return concat(parts);
+  if (!buffers || buffers.offsets || parts.length === 1 || !parts.every(inRoom)) return concat(parts);
   const values = new ARRAY_TYPES[storageOf(buffers.values)](room as ArrayBuffer);
+  if (categories) {
+    const joined =
+      categories.hidden && values.length === length && joinDictionaries(parts, length, values as Int32Array);
+    return joined ? { ...joined, traits: parts[0].traits } : concat(parts);
+  }
   return like(parts[0], length, { values, offsets: undefined, validity: joinValidity(parts.map(buffersOf)) });
 }
 
