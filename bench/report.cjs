@@ -1,14 +1,26 @@
-// Turns what `run.cjs --save` wrote into the tables and the chart of docs/performance.md.
+// Turns what `run.cjs --save` and `jobs/run.cjs --save` wrote into the tables and the chart of docs/performance.md.
 //   node bench/report.cjs FILE
 'use strict';
 const fs = require('node:fs');
 const path = require('node:path');
 const { compare, joinMemory, markdown, median, megabytes, millis, times, titleOf } = require('./figures.cjs');
+const { tablesOf } = require('./jobs/tables.cjs');
 
 const DOCS = path.join(__dirname, '..', 'docs');
 const PEERS = { duckdb: 'DuckDB', polars: 'Polars', pandas: 'pandas', arquero: 'Arquero', plain: 'plain JS' };
+const JOB_HEADINGS = {
+  jobs: 'Whole jobs',
+  cells: 'Changed cells',
+  changes: 'Changes since a state',
+  keys: 'Normalized keys',
+  parts: 'Many small files',
+  writes: 'Writing',
+  nested: 'Nested records',
+  compat: "Other systems' hashes",
+  memory: 'Memory on awkward files',
+};
 const HEADINGS = {
-  core: 'Core workloads',
+  core: 'Kernels',
   edges: 'Getting data in and out',
   indexes: 'Indexes',
   spill: 'Under a memory limit',
@@ -26,7 +38,6 @@ function table(rows) {
   const joins = rows.some(joinMemory);
   const head = [
     'workload',
-    'threads',
     'hashframe',
     ...peers.map((peer) => PEERS[peer]),
     'ratio',
@@ -40,7 +51,6 @@ function table(rows) {
     const engines = ['hashframe', ...peers].map((name) => cell(row.engines[name]));
     return [
       titleOf(row),
-      row.threads,
       ...engines,
       ...[ratio, plainRatio].map((one) => (Number.isFinite(one) ? times(one) : '')),
       aim,
@@ -48,6 +58,17 @@ function table(rows) {
     ];
   });
   return markdown(head, body);
+}
+
+/** Each process runs without huge pages first, so its first call is on fresh memory. */
+function smallPages(rows) {
+  const body = rows.map(({ title, smallPageTarget: aim, engines: { hashframe, duckdb } }) => {
+    const [first, ...later] = hashframe.withoutHugePages;
+    const ratio = median(duckdb.times) / median(later);
+    const verdict = aim ? `${aim}×${ratio < aim ? ', missed' : ''}` : '';
+    return [title, millis(first), millis(median(later)), times(ratio), verdict];
+  });
+  return markdown(['workload', 'first call', 'later calls', 'ratio to DuckDB', 'aim'], body);
 }
 
 /** How much longer each engine takes for ten times the rows, wherever both sizes were run. */
@@ -88,20 +109,19 @@ ${bars.join('\n')}
 }
 
 const saved = fs.readFileSync(process.argv[2], 'utf8').trim().split('\n').map(JSON.parse);
-const rows = [...new Map(saved.map((row) => [`${row.name} ${row.scale} ${row.threads}`, row])).values()];
-const sections = Object.entries(HEADINGS).flatMap(([group, heading]) => {
-  const own = rows.filter((row) => row.group === group);
-  return [...new Set(own.map((row) => row.scale))].map(
-    (scale) =>
-      `### ${titleOf({ title: heading, scale })}${scale === 1 ? '' : `, at ${scale} times the usual size`}\n\n${table(own.filter((row) => row.scale === scale))}`,
-  );
-});
-
-sections.push(`### Time for ten times the rows\n\n${growth(rows)}`);
+const most = Math.max(...saved.map((row) => row.threads));
+const latest = new Map(saved.filter((row) => row.threads === most).map((row) => [`${row.name} ${row.scale}`, row]));
+const rowsOf = (group) => [...latest.values()].filter((row) => row.group === group);
+const usualRowsOf = (group) => rowsOf(group).filter((row) => row.scale === 1);
+const section = (heading, rows, draw) => (rows.length > 0 ? [`### ${heading}\n\n${draw(rows)}`] : []);
+const sections = [
+  ...Object.entries(JOB_HEADINGS).flatMap(([group, heading]) => section(heading, rowsOf(group), tablesOf)),
+  ...Object.entries(HEADINGS).flatMap(([group, heading]) => section(heading, usualRowsOf(group), table)),
+  ...section('Kernels without huge pages', usualRowsOf('core'), smallPages),
+  ...section('Time for ten times the rows', rowsOf('core'), growth),
+];
 
 const page = path.join(DOCS, 'performance.md');
 const prose = fs.readFileSync(page, 'utf8').split('\n## Figures\n')[0];
 fs.writeFileSync(page, `${prose}\n## Figures\n\n${sections.join('\n\n')}\n`);
-const most = Math.max(...rows.map((row) => row.threads));
-const headline = rows.filter((row) => row.group === 'core' && row.scale === 1 && row.threads === most);
-fs.writeFileSync(path.join(DOCS, 'performance.svg'), chart(headline));
+fs.writeFileSync(path.join(DOCS, 'performance.svg'), chart(usualRowsOf('core')));

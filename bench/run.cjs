@@ -70,7 +70,8 @@ async function* runCase(group, name, one, { scale: wanted, threadCounts, peers, 
       if (report.times || report.failure) engines[peer] = report;
       if (peer !== 'duckdb' && peer !== 'polars') single[peer] = report;
     }
-    yield { group, name, title: one.title, target: one.target, scale, threads, engines };
+    const { title, target, smallPageTarget } = one;
+    yield { group, name, title, target, smallPageTarget, scale, threads, engines };
   }
 }
 

@@ -28,6 +28,7 @@ const core = {
     title: 'SHA-256 of 5 text columns, 1M rows',
     op: 'digest',
     target: 5,
+    smallPageTarget: 4.5,
     tables(scale) {
       const [next, words] = [random(1), ['foo', 'bar', 'baz', '1.333', '11', 'False']];
       return {
@@ -41,6 +42,7 @@ const core = {
     op: 'filter',
     on: ['a', 'b'],
     target: 8,
+    smallPageTarget: 5,
     tables(scale) {
       const next = random(3);
       const small = (rows) => column(Int32Array, rows, () => next() % 50);
@@ -55,6 +57,7 @@ const core = {
     op: 'join',
     on: ['a', 'b'],
     target: 4,
+    smallPageTarget: 4,
     tables(scale) {
       const [next, rows, keys] = [random(4), 1e7 * scale, 1e6 * scale];
       const keysOf = (ids) => ({ a: ids.map((id) => scatter(id, 1)), b: ids.map((id) => scatter(id, 2)) });
@@ -64,11 +67,12 @@ const core = {
       };
     },
   },
-  joinStrings: { title: 'Join on text, 5M × 1M rows', op: 'join', on: ['k'], target: 3, tables: textJoinInput },
+  joinStrings: { title: 'Join on text, 5M × 1M rows', op: 'join', on: ['k'], target: 3, smallPageTarget: 3.5, tables: textJoinInput },
   distinct: {
     title: 'Distinct ints, 10M rows of 1M values',
     op: 'distinct',
     target: 2,
+    smallPageTarget: 5,
     tables(scale) {
       const next = random(6);
       return { left: { k: column(Int32Array, 1e7 * scale, () => scatter(next() % (1e6 * scale), 3)) } };

@@ -123,8 +123,9 @@ async function main() {
       const engines = await measure(db, one, { ...settings, folder });
       judge(one.name, engines, one.answer?.(scale));
       const title = one.title.replace(/\{(\d+)\}/, (_, count) => Math.round(count * scale).toLocaleString('en-US'));
-      const { name, target, mostMegabytes } = one;
+      const { group, name, target, mostMegabytes } = one;
       rows.push({
+        group,
         name,
         title,
         target,

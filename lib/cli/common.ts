@@ -2,10 +2,10 @@
 import { type Command, Option } from 'commander';
 import { readOptions } from '../arguments';
 import { chooseOutput, misspelledName, type OutputSettings } from '../formats/output-name';
-import { JOB_OPTIONS, type JobSettings, limitOf } from '../jobs/job';
-import { addon } from '../runtime/addon';
+import { JOB_OPTIONS, type JobSettings } from '../jobs/job';
 import { configure } from '../runtime/settings';
 import { inputFlags, type InputFlags, outputFlags, type OutputFlags, readOptionsOf, sideFlag } from './flags';
+import { keepHeapWithin } from './heap';
 import { withShortHelp } from './help';
 import { tableEncoder } from './table';
 import { showProgress, tell } from './terminal';
@@ -46,8 +46,8 @@ export function withInputFlags(command: Command, examples: readonly string[]): C
   return withShortHelp(addGroup(command, 'Input:', inputFlags()))
     .optionsGroup('Running:')
     .option('--threads <n>', 'by default one for each core', wholeNumber(1, 1024))
-    .option('--memory-limit <size>', 'such as 512MB; join, dedupe and diff spill to disk past it', byteSize)
-    .option('--temp-dir <folder>', 'where they spill')
+    .option('--memory-limit <size>', 'such as 512MB; rows are spilled to disk past it', byteSize)
+    .option('--temp-dir <folder>', 'where they are spilled')
     .option('-q, --quiet', 'say nothing but errors')
     .addHelpText(
       'after',
@@ -78,9 +78,6 @@ export interface Invocation {
   readonly target: unknown;
   readonly settings: JobSettings;
 }
-
-/** What batches and their garbage take before V8 collects them. Fresh pages for each would cost a third of a run. */
-const KEPT_HEAP = 256 << 20;
 
 /** Refuses or questions the output before any input is read. */
 function prepareOutput(settings: JobSettings, flags: CommonFlags, path: string | undefined): void {
@@ -118,7 +115,7 @@ export async function invoke(
   if (flags.threads) configure({ threads: flags.threads });
   let endProgress = (): void => undefined;
   const settings: JobSettings = readOptions('the command', jobOptions(flags), JOB_OPTIONS);
-  if (limitOf(settings) >= 4 * KEPT_HEAP) addon.keepHeap(KEPT_HEAP);
+  keepHeapWithin(settings);
   if (!flags.quiet) settings.onNotice = tell;
   prepareOutput(settings, flags, toStdout ? undefined : flags.output);
   if (!flags.quiet && process.stderr.isTTY && !onScreen)

@@ -22,9 +22,21 @@ test.each(blocks)('%s: example %i runs', (_page, _number, language, code) => {
   const shell = `set -eo pipefail; hashframe() { "${process.execPath}" "${MAIN}" "$@"; }; ${code}`;
   const { status, stderr } =
     language === 'js'
-      ? node('-e', `(async () => { ${code} })()`)
+      ? node(folder.write('example.mjs', code))
       : spawnSync('bash', ['-c', shell], { cwd: folder.root, encoding: 'utf8' });
   expect([status, status && stderr]).toEqual([0, 0]);
+});
+
+test.each(pages.filter((page) => page.endsWith('.md')))('%s links to pages and headings that exist', (page) => {
+  const anchorOf = (heading) => heading.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-');
+  const leadsNowhere = (link) => {
+    const [name, anchor] = link.split('#');
+    const file = path.join(ROOT, name ? path.join(page, '..', name) : page);
+    if (!fs.existsSync(file)) return true;
+    return anchor && ![...fs.readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].some(([, heading]) => anchorOf(heading) === anchor);
+  };
+  const links = [...fs.readFileSync(path.join(ROOT, page), 'utf8').matchAll(/\]\((?!https:)([^)\s]+)\)/g)];
+  expect(links.map(([, link]) => link).filter(leadsNowhere)).toEqual([]);
 });
 
 test('the earthquakes example writes only what changed since its last run', () => {
