@@ -22,7 +22,7 @@ export { all, type Between, between, type ByLevel, byLevel } from './indexes/sel
 export { dateRange, periodRange, timedeltaRange } from './indexes/time-ranges';
 export { CategoricalIndex, DatetimeIndex, PeriodIndex, TimedeltaIndex } from './indexes/typed-indexes';
 export { readBatches, readTable, writeTable } from './formats';
-export type { Format, ReadOptions, ReadSource, WriteOptions, WriteTarget } from './formats/options';
+export type { Format, ReadOptions, ReadSource, WriteFormat, WriteOptions, WriteTarget } from './formats/options';
 export {
   dedupeFile,
   type DedupeFileOptions,

@@ -67,7 +67,14 @@ const core = {
       };
     },
   },
-  joinStrings: { title: 'Join on text, 5M × 1M rows', op: 'join', on: ['k'], target: 3, smallPageTarget: 3.5, tables: textJoinInput },
+  joinStrings: {
+    title: 'Join on text, 5M × 1M rows',
+    op: 'join',
+    on: ['k'],
+    target: 3,
+    smallPageTarget: 3.5,
+    tables: textJoinInput,
+  },
   distinct: {
     title: 'Distinct ints, 10M rows of 1M values',
     op: 'distinct',

@@ -28,12 +28,19 @@ test.each(blocks)('%s: example %i runs', (_page, _number, language, code) => {
 });
 
 test.each(pages.filter((page) => page.endsWith('.md')))('%s links to pages and headings that exist', (page) => {
-  const anchorOf = (heading) => heading.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-');
+  const anchorOf = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-');
   const leadsNowhere = (link) => {
     const [name, anchor] = link.split('#');
     const file = path.join(ROOT, name ? path.join(page, '..', name) : page);
     if (!fs.existsSync(file)) return true;
-    return anchor && ![...fs.readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].some(([, heading]) => anchorOf(heading) === anchor);
+    return (
+      anchor &&
+      ![...fs.readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].some(([, heading]) => anchorOf(heading) === anchor)
+    );
   };
   const links = [...fs.readFileSync(path.join(ROOT, page), 'utf8').matchAll(/\]\((?!https:)([^)\s]+)\)/g)];
   expect(links.map(([, link]) => link).filter(leadsNowhere)).toEqual([]);

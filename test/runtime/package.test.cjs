@@ -7,18 +7,20 @@ const { withSettings } = require('../support/settings.cjs');
 // Programs are written against these names, so the lists may only grow.
 const EXPORTS = {
   hashframe: `CategoricalDtype CategoricalIndex Column DatetimeIndex DuplicateLabelError Index InputError KeyError LimitError MergeError MultiIndex
-    NotSortedError PeriodIndex RangeIndex Table TimedeltaIndex all argsort between byLevel configure dateRange dedupeFile diffFiles digestRows
+    NotSortedError PeriodIndex RangeIndex Table TimedeltaIndex all argsort between byLevel changesSince configure dateRange dedupeFile diffFiles digestRows
     digestRowsAsync duplicated duplicatedAsync factorize fingerprint flatten groupRows hashRows hashRowsAsync hashValues isin joinFiles joinIndexers
-    joinIndexersAsync matchRows matchRowsAsync periodRange readBatches readTable runtimeInfo timedeltaRange unflatten unique valueCounts withRowHash writeTable`,
+    joinIndexersAsync matchRows matchRowsAsync periodRange readBatches readTable runtimeInfo timedeltaRange unflatten unique updateHistory valueCounts withRowHash writeTable`,
   'hashframe/bigquery': 'LoadError bigQuerySchema loadToBigQuery writeBigQueryRows',
-  'hashframe/distributed': 'partitionInput processPartition readResult runJob startWorker writeManifest',
+  'hashframe/compat': 'farmFingerprint icebergBucket kafkaPartition sparkHash sparkXxhash64',
+  'hashframe/distributed':
+    'partitionInput partitionSlice planJob processPartition readResult runJob startWorker writeManifest',
 };
 
 const MEMBERS = {
   Column: 'cast dtype get nullCount take toArray',
   CategoricalDtype: 'equals toString',
-  Table: `at column columnNames diff diffAsync drop dropDuplicates dropDuplicatesAsync filter filterMatching filterMatchingAsync iat iloc index join loc merge
-    mergeAsof mergeAsync reindex rename resetIndex select setIndex sortBy sortIndex take toArrow toRecords withColumn withIndex`,
+  Table: `at column columnNames countBy diff diffAsync drop dropDuplicates dropDuplicatesAsync filter filterMatching filterMatchingAsync head iat iloc index join loc merge
+    mergeAsof mergeAsync reindex rename resetIndex select setIndex slice sortBy sortIndex take toArrow toJSON toRecords withColumn withIndex`,
   Index: `append delete difference dispose drop dtype equals get getIndexer getIndexerNonUnique getLoc getLocs has insert intersection isMonotonicDecreasing
     isMonotonicIncreasing isUnique join memoryUsage name names reindex rename slice sliceLocs sortValues symmetricDifference take toArray toColumn union unique`,
   MultiIndex: 'codes dropLevel getLevelValues levels removeUnusedLevels reorderLevels',
