@@ -2,6 +2,7 @@
 
 // Loaded here, so that even a missing binary or a bad variable ends in one line and not in a stack trace.
 try {
+  (require('../runtime/settings') as typeof import('../runtime/settings')).runtimeInfo();
   void (require('./program') as typeof import('./program')).main(process.argv.slice(2));
 } catch (error) {
   process.stderr.write(`hashframe: ${(error as Error).message}\n`);

@@ -1,20 +1,25 @@
 import { Command, CommanderError } from 'commander';
 import { InputError, KeyError, LimitError, MergeError } from '../errors';
-import { addChanges } from './commands/changes';
-import { addConvert, addHead } from './commands/convert';
-import { addCount } from './commands/count';
-import { addDedupe } from './commands/dedupe';
-import { addDiff } from './commands/diff';
-import { addFilter } from './commands/filter';
-import { addHash } from './commands/hash';
-import { addHistory } from './commands/history';
-import { addJoin } from './commands/join';
-import { addLoad } from './commands/load';
-import { addPartition } from './commands/partition';
-import { addSchema } from './commands/schema';
-import { addWorker } from './commands/worker';
 import { TOPIC, topicText } from './help';
 import { tell } from './terminal';
+
+/** In the order of the help. Each loads on request, since starting is much of a short job. */
+const COMMANDS = new Map<string, () => (program: Command) => void>([
+  ['hash', () => (require('./commands/hash') as typeof import('./commands/hash')).addHash],
+  ['join', () => (require('./commands/join') as typeof import('./commands/join')).addJoin],
+  ['filter', () => (require('./commands/filter') as typeof import('./commands/filter')).addFilter],
+  ['dedupe', () => (require('./commands/dedupe') as typeof import('./commands/dedupe')).addDedupe],
+  ['count', () => (require('./commands/count') as typeof import('./commands/count')).addCount],
+  ['diff', () => (require('./commands/diff') as typeof import('./commands/diff')).addDiff],
+  ['changes', () => (require('./commands/changes') as typeof import('./commands/changes')).addChanges],
+  ['history', () => (require('./commands/history') as typeof import('./commands/history')).addHistory],
+  ['partition', () => (require('./commands/partition') as typeof import('./commands/partition')).addPartition],
+  ['convert', () => (require('./commands/convert') as typeof import('./commands/convert')).addConvert],
+  ['head', () => (require('./commands/convert') as typeof import('./commands/convert')).addHead],
+  ['schema', () => (require('./commands/schema') as typeof import('./commands/schema')).addSchema],
+  ['load', () => (require('./commands/load') as typeof import('./commands/load')).addLoad],
+  ['worker', () => (require('./commands/worker') as typeof import('./commands/worker')).addWorker],
+]);
 
 const enum Status {
   BadData = 1,
@@ -29,7 +34,7 @@ function statusOf(error: NodeJS.ErrnoException): Status {
     : Status.BadData;
 }
 
-function buildProgram(): Command {
+function buildProgram(name: string): Command {
   const { version } = require('../../package.json') as { version: string };
   const program = new Command('hashframe')
     .description('Hash, join, filter, dedupe, count and diff tables in CSV, JSON, Parquet, Arrow and Excel files.')
@@ -48,8 +53,8 @@ Examples:
   hashframe join --help
   hashframe help ${TOPIC}`,
     );
-  const verbs = [addHash, addJoin, addFilter, addDedupe, addCount, addDiff, addChanges, addHistory, addPartition];
-  for (const add of [...verbs, addConvert, addHead, addSchema, addLoad, addWorker]) add(program);
+  const named = COMMANDS.get(name);
+  for (const load of named ? [named] : COMMANDS.values()) load()(program);
   return program;
 }
 
@@ -59,7 +64,7 @@ export async function main(args: string[]): Promise<void> {
   process.stderr.on('error', () => undefined);
   try {
     if (args[0] === 'help' && args[1] === TOPIC) process.stdout.write(topicText());
-    else await buildProgram().parseAsync(args, { from: 'user' });
+    else await buildProgram(args[0]).parseAsync(args, { from: 'user' });
   } catch (error) {
     const failure = error as NodeJS.ErrnoException;
     if (error instanceof CommanderError) {
