@@ -40,7 +40,7 @@ for node in "${nodes[@]}"; do
   ((lines == 3377))
   echo "$1 works on Node $("$node" --version) by require, by import and as a command"
 done
-"$root/node_modules/.bin/tsc" --noEmit --strict --module node20 --typeRoots "$root/node_modules/@types" --types node types.mts
+"$root/node_modules/.bin/tsc" --noEmit --strict --module node20 types.mts
 echo 'its types resolve'
 
 if [[ $1 == tarball ]]; then

@@ -1,7 +1,6 @@
 // A table or a file, as a comparison with a state sees it.
 import type { Data } from '../column/data';
 import { type Frame, inPieces, mapColumns, selectColumns, sliceRows } from '../column/frame';
-import { hold } from '../column/lending';
 import { BATCH_BYTES } from '../formats/limits';
 import type { Typed } from '../jobs/common-type';
 import { lendNew } from '../jobs/rows';
@@ -28,8 +27,6 @@ export function fileSnapshot(side: Side, source = SOURCES[side.input.format] ?? 
 }
 
 export function tableSnapshot(frame: Frame, batchBytes = BATCH_BYTES): Snapshot {
-  // A reader may have handed these buffers over. They are the user's, so this holder never lets go.
-  hold(frame);
   // eslint-disable-next-line @typescript-eslint/require-await
   return snapshotOf('table', sliceRows(frame, 0, 0), async function* (names) {
     yield* inPieces(names ? selectColumns(frame, names) : frame, batchBytes);

@@ -67,3 +67,8 @@ export function* lend<F extends Frame>(frame: F): Generator<F> {
   yield frame;
   letGo();
 }
+
+/** For a frame that becomes a user's: whoever holds it later, it is never freed. */
+export function keepForGood({ columns }: Frame): void {
+  for (const data of columns) walk(data, (array) => holders.has(array.buffer) && keep(array));
+}

@@ -1,10 +1,7 @@
 // The bytes of an input, which can be read more than once wherever they come from.
 import { types } from 'node:util';
 import { wrongType } from '../arguments';
-import { toPath } from './paths';
 import { ScratchFile } from './temporary';
-
-export { toPath };
 
 export const CHUNK = 1 << 20;
 

@@ -1,5 +1,6 @@
 import type { Frame } from '../column/frame';
 import type { Axis } from '../indexes/axis';
+import { RangeAxis } from '../indexes/range-axis';
 
 /** Some of a table's rows, and where they were. */
 export interface Selection {
@@ -13,3 +14,6 @@ export function following(labels: Axis | (() => Axis), positions: () => Int32Arr
   const axis = typeof labels === 'function' ? labels() : labels;
   return () => axis.take(positions());
 }
+
+/** The default labels. They wait too, so that a table that never needs them loads no index. */
+export const byPosition = (numRows: number) => (): Axis => new RangeAxis(0, 1, numRows);

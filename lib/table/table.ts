@@ -16,13 +16,13 @@ import {
   takeRows,
   toFrame,
 } from '../column/frame';
+import { keepForGood } from '../column/lending';
 import { type Positions, type TakeOptions, toPosition, toPositions } from '../column/take';
 import type { FlechetteTable } from '../column/arrow-types';
 import { toArrow } from '../column/to-arrow';
 import { valueAt } from '../column/to-values';
 import type { Axis } from '../indexes/axis';
 import { Index, type IndexLike, wrap } from '../indexes/index';
-import { RangeAxis } from '../indexes/range-axis';
 import type { ReindexOptions } from '../indexes/reindex';
 import { all } from '../indexes/selectors';
 import { orderOf, SORT_OPTIONS, type SortOptions, sortOrder } from '../ops/argsort';
@@ -49,7 +49,7 @@ import { renameColumns } from './rename';
 import type * as Typed from './row-types';
 import type { Name, Names, RowOf, Untyped } from './row-types';
 import { boundOf, columnFor, eachRow, jsonRecords, passingRows } from './rows';
-import { following, type Selection } from './selection';
+import { byPosition, following, type Selection } from './selection';
 
 export interface Diff<Row = Untyped, Previous = Row, Key extends string = string> {
   /** Rows of the new table whose key the previous one lacks. */
@@ -93,9 +93,10 @@ export class Table<Row = Untyped> extends FrameHolder {
     super();
     if (typeof frame?.numRows !== 'number' || !isArray(frame.columns))
       throw new TypeError('make a Table with Table.from(columns)');
+    keepForGood(frame);
     this.frame = frame;
     this.numRows = frame.numRows;
-    this.#labels = labels ?? new RangeAxis(0, 1, frame.numRows);
+    this.#labels = labels ?? byPosition(frame.numRows);
     this.isLabelled = labelled;
   }
 

@@ -1,5 +1,5 @@
 const fs = require('node:fs');
-const { hashRows, readTable, Table } = require('hashframe');
+const { hashRows, readTable, Table, writeTable } = require('hashframe');
 const { spelledOutBytes } = require('../../dist/column/frame');
 const { toValues } = require('../../dist/column/to-values');
 const { readParquet } = require('../../dist/formats/parquet/read');
@@ -288,4 +288,11 @@ describe('a damaged or lying file', () => {
     }
     expect(outcomes).toEqual(new Set([20, 'InputError']));
   });
+});
+
+test("a table that was read is the user's, and no later job frees it", async () => {
+  const read = await readTable(await written('select range as v from range(20000)'));
+  const table = read.withColumn('tags', () => ['a']);
+  await writeTable([table, table], folder.path('out.parquet'), { nested: 'typed' });
+  expect(read.column('v').get(19999)).toBe(19999n);
 });

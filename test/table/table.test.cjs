@@ -1,4 +1,4 @@
-const { CategoricalDtype, Column, KeyError, MergeError, Table } = require('hashframe');
+const { CategoricalDtype, Column, KeyError, MergeError, hashRows, Table } = require('hashframe');
 const { contents, runScript } = require('../support/files.cjs');
 
 const people = Table.from({ id: Int8Array.of(1, 2, 3), name: ['Ana', 'Bo', 'Cy'] });
@@ -168,4 +168,16 @@ describe('many records give the columns that their values give alone', () => {
     expect(() => Table.fromRecords([...records, 5])).toThrow(/record 20000/);
     expect(Table.fromRecords(Array(ROWS).fill({})).numRows).toBe(ROWS);
   });
+});
+
+test('a text key that repeats reads, hashes and joins on like plain text', () => {
+  const keys = Array.from({ length: 60 }, (_, row) => ['b', 'a', 'gone', 'c', null][row % 5]);
+  const right = { k: ['a', 'b', 'c', 'unused'], y: [1, 2, 3, 4] };
+  const joined = Table.from({ k: keys }).merge(right, { on: 'k' });
+  const kept = keys.filter((key) => right.k.includes(key));
+  const plain = Table.from({ k: kept, y: kept.map((key) => right.y[right.k.indexOf(key)]) });
+  expect([joined.toRecords(), joined.column('k').type]).toEqual([plain.toRecords(), 'string']);
+  expect(hashRows(joined)).toEqual(hashRows(plain));
+  expect(joined.countBy('k').toRecords()).toEqual(plain.countBy('k').toRecords());
+  expect(joined.merge({ k: ['c', 'unused'] }).numRows).toBe(12);
 });
