@@ -26,7 +26,8 @@ uint32_t pairOf(uint32_t high, uint32_t low) { return 0x10000 + ((high & 0x3FF) 
 
 // The surrogate that WTF-8 has at this place, or 0.
 uint32_t surrogateAt(Span text, size_t at) {
-  if (at + 2 >= text.size || text.data[at] != 0xED || text.data[at + 1] < 0xA0) return 0;
+  if (at + 2 >= text.size || text.data[at] != 0xED || text.data[at + 1] >> 5 != 5 || text.data[at + 2] >> 6 != 2)
+    return 0;
   return 0xD000U | ((text.data[at + 1] & 63U) << 6) | (text.data[at + 2] & 63U);
 }
 
@@ -74,8 +75,8 @@ Span readAnyString(const JsonToken& token, ByteRun& scratch) {
   scratch.cutTo(0);
   appendToken(scratch, token);
   if (token.ascii) return scratch.span();
-  const Span text = scratch.span();
   uint8_t* out = scratch.data();
+  const Span text{out, scratch.size()};
   for (size_t at = 0; at < text.size;) {
     const uint32_t high = surrogateAt(text, at);
     const uint32_t low = high >> 10 == 0x36 ? surrogateAt(text, at + 3) : 0;

@@ -170,7 +170,8 @@ JsonMembers splitJson(const Context& given, const Column& cells, bool objects) {
       const Span text = cells.isValid(row) ? cells.span(row) : Span::empty();
       const size_t start = text.text().find_first_not_of(" \t\r\n");
       const bool fits =
-          start < text.size && text.data[start] == (objects ? '{' : '[') && readCell(text, [&](JsonTokenizer& tokens) {
+          start < text.size && text.text()[start] == (objects ? '{' : '[') &&
+          readCell(text, [&](JsonTokenizer& tokens) {
             return objects ? share.addFields(tokens, scratch) : tokens.list([&] { share.addValue(tokens); });
           });
       if (fits) setBit(made.validity.as<uint8_t>(), row);
