@@ -4,6 +4,7 @@ import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../errors';
 import { show } from '../messages';
+import { AT_ONCE } from '../storage/at-once';
 import { type ListedFile, nothingAt } from '../storage/listing';
 import { type Sending, writeBytes } from '../storage/output';
 import { isRemote, joinPath } from '../storage/paths';
@@ -36,6 +37,8 @@ export function isWithin(root: string, path: string): boolean {
 export class Folder {
   readonly store: Store;
   readonly remote: boolean;
+  /** A merge wants thousands of ranges at once. They queue here, as each takes a descriptor or a connection. */
+  readonly #lanes: Promise<unknown>[] = Array.from({ length: 2 * AT_ONCE }, () => Promise.resolve());
 
   private constructor(
     readonly root: string,
@@ -112,8 +115,14 @@ export class Folder {
 
   /** Of a file that is known to have these bytes. */
   async readRange(path: string, from: number, to: number): Promise<Uint8Array<ArrayBuffer>> {
-    this.waiting.signal?.throwIfAborted();
-    const bytes = await this.patiently(path, () => this.store.readRange(path, from, to, this.waiting));
+    const read = (): Promise<Uint8Array<ArrayBuffer>> => {
+      this.waiting.signal?.throwIfAborted();
+      return this.store.readRange(path, from, to, this.waiting);
+    };
+    const reading = (this.#lanes.shift() as Promise<unknown>).then(() => this.patiently(path, read));
+    // What waits in the lane must not keep these bytes alive.
+    this.#lanes.push(reading.then(Boolean, Boolean));
+    const bytes = await reading;
     if (bytes.length < to - from) throw new InputError('the part is cut off or damaged; remove its folder', path);
     return bytes;
   }

@@ -68,8 +68,10 @@ export async function* sectionRows(job: OpenJob, index: string, section: number)
   const found = await job.need<Index>(await job.workPath(index), 'the result has been removed');
   const ranges = await locate(job, found, section);
   const bytes = spreadBytes(budget, ranges.length);
+  // S3 limits requests, so there each is as large as may be.
+  const room = job.folder.remote ? budget.held / 2 : bytes;
   yield* mergeRuns(
-    ranges.map((range) => readRanges(job, [range], bytes / ranges.length).stream),
+    ranges.map((range) => readRanges(job, [range], room / ranges.length).stream),
     bytes / 2,
   );
 }

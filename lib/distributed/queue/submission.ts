@@ -43,6 +43,7 @@ export class Submission {
   readonly #numbers = new Map<string, number>();
   #leases: readonly string[] = [];
   #timer: NodeJS.Timeout | undefined;
+  #adding: Promise<unknown> | undefined;
   #lonely = 0;
   #lastHeard: unknown;
   #stopped = false;
@@ -90,12 +91,13 @@ export class Submission {
       if (this.#stopped) throw new RangeError('the job was cancelled');
       const some = ids.slice(from, to);
       for (const own of some) this.#open.add(own);
-      await this.link.queue.addBulk(
+      this.#adding = this.link.queue.addBulk(
         some.map((own, i) => {
           const data: Message = { job, id, run: this.#id, task: tasks[from + i] };
           return { name, data, opts: taskOptions(own) };
         }),
       );
+      await this.#adding;
     }
   }
 
@@ -154,6 +156,7 @@ export class Submission {
     const cancel = async (): Promise<void> => {
       const key = cancelKey(this.link, this.#id);
       await connection.set(key, 1, 'EX', KEPT_FOR);
+      await this.#adding;
       for (;;) {
         // A task that is running cannot be removed.
         await Promise.all(Array.from(this.#open, async (id) => (await queue.remove(id)) && this.#open.delete(id)));
