@@ -162,16 +162,16 @@ async function glance(side: Side, columns: readonly string[] | undefined, eviden
   return spellingOf(evidences);
 }
 
-async function makePlan(job: OpenJob, files: InputFile[][], surveys: number[], uncut: boolean): Promise<Plan> {
+async function makePlan(job: OpenJob, files: InputFile[][], surveys: SurveyTask[][], uncut: boolean): Promise<Plan> {
   const notices: string[] = [];
-  const shared = await Promise.all(surveys.map((slices, input) => surveyedOf(job, input, slices)));
-  const settings = { ...job.settings, shared, onNotice: (message: string) => void notices.push(message) };
+  const foreknown = await Promise.all(surveys.map((tasks) => surveyedOf(job, tasks)));
+  const settings = { ...job.settings, foreknown, onNotice: (message: string) => void notices.push(message) };
   return withInputs(job.inputs, settings, async (opened) => {
     const { verb, sides, columns } = await prepare(job, opened, budgetOf(settings));
     const [inputs, lines]: [PlannedInput[], Buffer[]] = [[], []];
     let at = 0;
     for (const [i, side] of sides.entries()) {
-      const described = await describe(side.input, files[i], shared[i].evidence);
+      const described = await describe(side.input, files[i], foreknown[i].evidence);
       const evidences = FAMILIES.map((family) => described.evidence[family] ?? (new Map() as Evidence));
       const spelling = await glance(side, columns[i], evidences);
       const evidence = Object.fromEntries(FAMILIES.map((family, place) => [family, saveEvidence(evidences[place])]));
@@ -204,8 +204,7 @@ export async function planTask(job: OpenJob, { surveyed = false }: { surveyed?: 
     const surveys = await Promise.all(files.map((own, input) => surveyTasks(job, input, own)));
     if (!surveyed && surveys.some(({ length }) => length > 0))
       return { surveys: surveys.flat(), slices: [], notices: [] };
-    const counts = surveys.map(({ length }) => length);
-    await job.folder.writeJson(path, (plan = await makePlan(job, files, counts, await beganEarlier(job))));
+    await job.folder.writeJson(path, (plan = await makePlan(job, files, surveys, await beganEarlier(job))));
   }
   return { slices: plan.inputs.map(({ slices }) => slices.length), notices: plan.notices };
 }

@@ -14,6 +14,7 @@ import {
   type WriteOptions,
 } from '../formats/options';
 import { writeFrames } from '../formats/output';
+import type { Context } from '../formats/parts/many-files';
 import { Rejects } from '../formats/rejects';
 import { show, suggest } from '../messages';
 import { memoryLimit } from '../runtime/settings';
@@ -53,13 +54,15 @@ export const JOB_OPTIONS = {
   signal,
 };
 
+/** Of one input: where its types are noted, and what other tasks have seen of its rows. */
+export type Foreknown = Pick<Shared, 'evidence' | 'surveyed'> & Pick<Context, 'seen'>;
+
 export type JobSettings = Checked<typeof JOB_OPTIONS> & {
   /** Lets the command line follow the inputs' progress. */
   onOpen?: (inputs: readonly Input[]) => void;
   /** For a command that needs only the first rows. */
   mostRows?: number;
-  /** For each input that is one file: where its types are noted, and what is known of them already. */
-  shared?: readonly Shared[];
+  foreknown?: readonly Foreknown[];
 };
 
 /** Node itself, and the batches on their way through. */
@@ -115,14 +118,14 @@ export async function withInputs<T>(
 ): Promise<T> {
   if (Array.isArray(settings.read) && sources.length !== 2)
     throw new TypeError('read has options for two inputs, but there is one');
-  const { mostRows, shared } = settings;
+  const { mostRows, foreknown } = settings;
   const limit = limitOf(settings);
   const inputs: Input[] = [];
   const rejects = new Rejects();
   const stopWatching = watchPressure(limit);
   try {
     for (const [i, source] of sources.entries()) {
-      const context = { ...shared?.[i], memoryLimit: limit, mostRows, rejects };
+      const context = { ...foreknown?.[i], memoryLimit: limit, mostRows, rejects };
       inputs.push(await Input.open(source, inputOptions(settings, i, apart), context));
     }
     settings.onOpen?.(inputs);

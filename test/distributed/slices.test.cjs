@@ -105,6 +105,18 @@ describe('types are those of the whole input', () => {
     expect(await expectSame(['a.jsonl'], { read: { nested } })).toEqual({ slices: PARTS, again: 0 });
   });
 
+  test('of a folder of JSON, whose files are surveyed side by side', async () => {
+    fs.mkdirSync(folder.path('many'));
+    const record = (file) => (i) => JSON.stringify({ [`own${file % 3}`]: i, k: file < 9 ? i : i / 2, v: PAD, d: '1' });
+    for (let file = 0; file < 10; file++) folder.write(`many/${file}.jsonl`, lines(file === 4 ? ROWS : 300, record(file)));
+    folder.write('many/empty.jsonl', '');
+    const read = { types: { d: 'int' } };
+    await steps.planJob(folder.root, { kind: 'dedupe', inputs: ['many'], read, output: 'planned', parts: PARTS });
+    const surveys = fs.readdirSync(folder.path('planned'), { recursive: true }).filter((name) => /survey-/.test(name));
+    expect(surveys.filter((name) => folder.read(`planned/${name}`).includes('own1')).length).toBeGreaterThan(2);
+    await expectSame(['many'], { read, columns: 'k', keep: 'last' });
+  });
+
   test('of JSON objects that span lines', async () => {
     folder.write(
       'a.jsonl',

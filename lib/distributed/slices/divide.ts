@@ -54,11 +54,11 @@ function hasLooseRows(
 }
 
 /** Into about `count` extents. Nothing if the file can only be read from its start. */
-export async function divideFile(
+async function divideFile(
   path: string,
   count: number,
   options: ReadSettings,
-): Promise<{ format: Format; extents: Extent[] } | undefined> {
+): Promise<Extent[] | undefined> {
   if (count < 2) return undefined;
   const source = await storeOf(path).open(path, options);
   try {
@@ -68,12 +68,12 @@ export async function divideFile(
     const format = detectFormat(head.subarray(0, 256), path, options.format);
     if (format === 'parquet') {
       const extents = await byGroups(file, path, count);
-      return extents.length > 1 ? { format, extents } : undefined;
+      return extents.length > 1 ? extents : undefined;
     }
     if (!hasLooseRows(head, format, options)) return undefined;
     const cuts = upTo(count + 1).map((i) => Math.floor(file.size * (i / count)));
     if ((await (await Text.open(file, path, format, options)).guess(cuts[1])) === undefined) return undefined;
-    return { format, extents: between(cuts).map((bytes) => ({ bytes })) };
+    return between(cuts).map((bytes) => ({ bytes }));
   } finally {
     await source.close();
   }
@@ -91,7 +91,7 @@ export async function divideFiles<F extends { readonly path: string; readonly si
   for (const file of files) {
     const divided = await divideFile(file.path, Math.round(file.size / share) || 0, options);
     if (divided) {
-      slices.push(...divided.extents.map((extent) => [{ ...file, ...extent }]));
+      slices.push(...divided.map((extent) => [{ ...file, ...extent }]));
       filled = Infinity;
     } else if (filled + file.size / 2 > share) {
       slices.push([file]);

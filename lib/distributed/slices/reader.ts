@@ -93,9 +93,11 @@ export class SliceReader {
     return familyOf(format) !== 'csv' || this.spelling.includes('?') || this.range?.window.foreign !== false;
   }
 
-  async *#read<T>(file: SliceFile, place: number, read: (input: FileInput) => AsyncIterable<T>): AsyncGenerator<T> {
+  /** Opens one of the slice's files. */
+  async *read<T>(place: number, read: (input: FileInput) => AsyncIterable<T>): AsyncGenerator<T> {
     const { folder, options, start } = this;
     const { many } = this.table;
+    const file = this.slice.files[place];
     const { size, format, bytes, groups } = file;
     const path = await folder.path(file.path);
     const open = (): ReturnType<Folder['store']['open']> =>
@@ -124,15 +126,10 @@ export class SliceReader {
     if (String(await this.folder.stampOf({ path })) !== String(stamp)) throw inputChanged(path);
   }
 
-  /** Opens the one file of the slice. */
-  readOnly<T>(read: (input: FileInput) => AsyncIterable<T>): AsyncGenerator<T> {
-    return this.#read(this.slice.files[0], 0, read);
-  }
-
   /** At least one batch, of these columns or all. */
   async *batches(columns: readonly string[] | undefined): AsyncGenerator<Frame> {
     const { many } = this.table;
-    if (!many) yield* this.readOnly((input) => input.batches({ columns }));
+    if (!many) yield* this.read(0, (input) => input.batches({ columns }));
     else {
       const names = columns ?? many.names;
       const wanted = new Set(names);
@@ -140,7 +137,7 @@ export class SliceReader {
       const gatherer = new Gatherer(names, stored, paths, this.options.batchBytes as number);
       for (const [place, file] of this.slice.files.entries()) {
         const own = many.layouts[file.layout as number].filter((name) => wanted.has(name));
-        for await (const frame of this.#read(file, place, (input) => input.batches({ columns: own })))
+        for await (const frame of this.read(place, (input) => input.batches({ columns: own })))
           yield* gatherer.add(frame, [{ place, rows: frame.numRows }]);
       }
       yield* gatherer.flush(true);
