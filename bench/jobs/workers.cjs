@@ -81,7 +81,8 @@ async function measure(db, shared, { workers: most, runs, parts }) {
   const fleets = [];
   for (const size of [1, most]) {
     const flags = [...queue, '--queue-name', `fleet-${fleets.length}`];
-    const startWorker = () => ready(start(process.execPath, [MAIN, 'worker', ...flags], { cwd: shared }), 'waiting for tasks');
+    const startWorker = () =>
+      ready(start(process.execPath, [MAIN, 'worker', ...flags], { cwd: shared }), 'waiting for tasks');
     fleets.push({ flags, workers: await Promise.all(Array.from({ length: size }, startWorker)) });
   }
   const rows = [];
@@ -92,7 +93,9 @@ async function measure(db, shared, { workers: most, runs, parts }) {
       for (const [i, { flags, workers }] of fleets.entries()) {
         const cpu = () => workers.reduce((total, worker) => total + cpuOf(worker), 0);
         const before = cpu();
-        figures[i].times.push(await timed([...DEDUPE, ...flags, ...(parts ? ['--parts', parts] : []), '-o', output], shared));
+        figures[i].times.push(
+          await timed([...DEDUPE, ...flags, ...(parts ? ['--parts', parts] : []), '-o', output], shared),
+        );
         figures[i].cpu.push(cpu() - before);
         if ((await answerIn(output)) !== wanted) throw new Error(`${title}: the rows are not those of one machine`);
       }

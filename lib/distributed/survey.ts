@@ -90,7 +90,10 @@ export async function surveySlice(job: OpenJob, task: SurveyTask): Promise<void>
 }
 
 /** What an input's slices have shown together. It counts only if each began where the one before it ended. */
-export async function surveyedOf(job: OpenJob, tasks: readonly SurveyTask[]): Promise<Foreknown & { evidence: Evidence }> {
+export async function surveyedOf(
+  job: OpenJob,
+  tasks: readonly SurveyTask[],
+): Promise<Foreknown & { evidence: Evidence }> {
   const read = async (task: SurveyTask): Promise<Surveyed & { task: SurveyTask }> => ({
     task,
     ...(await job.need<Surveyed>(await job.workPath(surveyName(task)), `input ${task.input} has not been surveyed`)),
@@ -104,7 +107,10 @@ export async function surveyedOf(job: OpenJob, tasks: readonly SurveyTask[]): Pr
     at = to;
     for (const [place, file] of task.files.entries()) {
       const path = await job.folder.path(file.path);
-      files.set(path, { format: file.format, names: [...new Set([...(files.get(path)?.names ?? []), ...names[place]])] });
+      files.set(path, {
+        format: file.format,
+        names: [...new Set([...(files.get(path)?.names ?? []), ...names[place]])],
+      });
     }
   }
   if (tasks.length === 0) return { evidence };

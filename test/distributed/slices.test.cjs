@@ -108,7 +108,8 @@ describe('types are those of the whole input', () => {
   test('of a folder of JSON, whose files are surveyed side by side', async () => {
     fs.mkdirSync(folder.path('many'));
     const record = (file) => (i) => JSON.stringify({ [`own${file % 3}`]: i, k: file < 9 ? i : i / 2, v: PAD, d: '1' });
-    for (let file = 0; file < 10; file++) folder.write(`many/${file}.jsonl`, lines(file === 4 ? ROWS : 300, record(file)));
+    for (let file = 0; file < 10; file++)
+      folder.write(`many/${file}.jsonl`, lines(file === 4 ? ROWS : 300, record(file)));
     folder.write('many/empty.jsonl', '');
     const read = { types: { d: 'int' } };
     await steps.planJob(folder.root, { kind: 'dedupe', inputs: ['many'], read, output: 'planned', parts: PARTS });

@@ -54,11 +54,7 @@ function hasLooseRows(
 }
 
 /** Into about `count` extents. Nothing if the file can only be read from its start. */
-async function divideFile(
-  path: string,
-  count: number,
-  options: ReadSettings,
-): Promise<Extent[] | undefined> {
+async function divideFile(path: string, count: number, options: ReadSettings): Promise<Extent[] | undefined> {
   if (count < 2) return undefined;
   const source = await storeOf(path).open(path, options);
   try {
