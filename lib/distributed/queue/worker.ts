@@ -47,7 +47,9 @@ async function unlessCancelled<T>(link: Link, run: string, work: (signal: AbortS
     if (await link.connection.exists(cancelKey(link, run))) controller.abort(new RangeError('the job was cancelled'));
   };
   await look();
-  const timer = setInterval(() => link.connection.status === 'ready' && look().catch(link.onError), CANCEL_POLL_MILLIS);
+  const timer = setInterval(() => {
+    if (link.connection.status === 'ready') look().catch(link.onError);
+  }, CANCEL_POLL_MILLIS);
   try {
     controller.signal.throwIfAborted();
     return await work(controller.signal);
