@@ -78,6 +78,14 @@ describeQueue('on a queue', () => {
     expect([folder.list('parts').length, folder.list('shared')]).toEqual([2, job.inputs]);
   });
 
+  test("a diff's summary and cells are those of one machine", async () => {
+    const diff = ['diff', 'shared/left.csv', 'shared/right.csv', '--key', 'row', '--tolerance', 'money=50%', '-q'];
+    for (const flag of ['--summary', '--cells']) {
+      const [got, wanted] = await Promise.all([succeed([...diff, flag, ...QUEUED]), succeed([...diff, flag])]);
+      expect([got === wanted, got]).toEqual([true, expect.stringContaining('money')]);
+    }
+  });
+
   test('types in a Map, and given categories, reach the workers', async () => {
     folder.write('shared/a.csv', 'id,size\n1,m\n01,s\n2,s\n');
     const types = new Map([

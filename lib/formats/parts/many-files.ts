@@ -18,7 +18,7 @@ import { conform } from './meet';
 import { Opener } from './opener';
 import { PathColumns, takenName } from './path-columns';
 import { changed, type Part, readRun, type Run } from './runs';
-import { Survey } from './survey';
+import { type Known, Survey } from './survey';
 
 export interface Context {
   /** In bytes. It bounds what is kept of small files, and the size of a workbook. */
@@ -27,6 +27,8 @@ export interface Context {
   readonly mostRows?: number;
   /** One for all the inputs of a run, whose owner commits it. */
   readonly rejects?: Rejects;
+  /** What other tasks have found in the files' rows, which then need no survey. */
+  readonly seen?: { readonly files: Known; readonly evidence: Partial<Opener['evidence']> };
 }
 
 interface Surveyed {
@@ -87,6 +89,7 @@ export class ManyFiles {
     this.#paths = new PathColumns(found.files, options, this.name);
     this.#rejects = context.rejects ?? new Rejects();
     this.#opener = new Opener(options, this.#rejects, context.memoryLimit);
+    Object.assign(this.#opener.evidence, context.seen?.evidence);
   }
 
   /** Of the first file. Until the files have been looked at, it goes by the name. */
@@ -124,7 +127,7 @@ export class ManyFiles {
   }
 
   async #survey(parts: readonly Part[], mostRows: number | undefined): Promise<Survey> {
-    const survey = new Survey(this.#opener, mostRows);
+    const survey = new Survey(this.#opener, mostRows, this.context.seen?.files);
     this.#opener.ahead.expect(parts.map(({ file }) => file));
     this.#passed = 0;
     for (const part of parts) {

@@ -31,6 +31,9 @@ interface Presence {
   readonly first: string;
 }
 
+/** Text files whose rows other tasks have seen, by path. */
+export type Known = ReadonlyMap<string, { readonly format: Format; readonly names: readonly string[] }>;
+
 export class Survey {
   readonly runs: Run[] = [];
   readonly layouts = new Map<string, Layout>();
@@ -51,6 +54,7 @@ export class Survey {
   constructor(
     private readonly opener: Opener,
     private readonly mostRows: number | undefined,
+    private readonly known?: Known,
   ) {}
 
   /** Whether the rows that are wanted have been found. */
@@ -59,6 +63,13 @@ export class Survey {
   }
 
   async add(part: Part): Promise<void> {
+    const known = this.known?.get(part.file.path);
+    if (known) {
+      await this.finish();
+      const layout = this.#layout(familyOf(known.format), known.names);
+      this.#count(part.file.path, layout.names);
+      return this.#push({ parts: [part], format: known.format, layout });
+    }
     const { options } = this.opener;
     const bytes = await this.opener.read(part.file);
     const gluable = bytes && this.mostRows === undefined && allowsGlue(options);
