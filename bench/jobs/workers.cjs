@@ -11,7 +11,8 @@ const { DuckDBInstance } = require('@duckdb/node-api');
 const { markdown, median, millis } = require('../figures.cjs');
 const { inputFolder } = require('./inputs.cjs');
 
-const USAGE = 'Usage: node bench/jobs/workers.cjs [--workers 2] [--runs 3] [--scale 4] [--parts N] [--cache FOLDER]';
+const USAGE =
+  'Usage: node bench/jobs/workers.cjs [--workers 2] [--runs 3] [--scale 4] [--parts N] [--cache FOLDER] [--pin]';
 const MAIN = path.join(__dirname, '..', '..', 'dist', 'cli', 'main.js');
 const DEDUPE = ['dedupe', 'flights.csv', '--key', 'date,origin,destination', '-q'];
 /** Of two workers against one. */
@@ -67,7 +68,7 @@ function cpuOf({ pid }) {
   return 10 * (Number(user) + Number(system));
 }
 
-async function measure(db, shared, { workers: most, runs, parts }) {
+async function measure(db, shared, { workers: most, runs, parts, pin }) {
   const answerIn = async (output) => {
     const out = path.join(shared, output);
     const rows = `SELECT *, row_number() OVER () AS place FROM ${OUTPUTS[output].source(out)}`;
@@ -81,8 +82,11 @@ async function measure(db, shared, { workers: most, runs, parts }) {
   const fleets = [];
   for (const size of [1, most]) {
     const flags = [...queue, '--queue-name', `fleet-${fleets.length}`];
-    const startWorker = () =>
-      ready(start(process.execPath, [MAIN, 'worker', ...flags], { cwd: shared }), 'waiting for tasks');
+    // Unpinned, a lone worker's file writes and garbage collection borrow the cores that a second would use.
+    const startWorker = (_, core) => {
+      const [command, ...args] = [...(pin ? ['taskset', '-c', core] : []), process.execPath, MAIN, 'worker', ...flags];
+      return ready(start(command, args, { cwd: shared }), 'waiting for tasks');
+    };
     fleets.push({ flags, workers: await Promise.all(Array.from({ length: size }, startWorker)) });
   }
   const rows = [];
@@ -113,7 +117,9 @@ async function measure(db, shared, { workers: most, runs, parts }) {
 
 async function main() {
   const named = ['workers', 'runs', 'scale', 'parts', 'cache'].map((name) => [name, { type: 'string' }]);
-  const { values } = parseArgs({ options: { ...Object.fromEntries(named), help: { type: 'boolean' } } });
+  const { values } = parseArgs({
+    options: { ...Object.fromEntries(named), pin: { type: 'boolean' }, help: { type: 'boolean' } },
+  });
   if (values.help) return console.log(USAGE);
   const cache = path.resolve(values.cache ?? path.join(os.tmpdir(), 'hashframe-bench-inputs'));
   const db = await (await DuckDBInstance.create(':memory:')).connect();
