@@ -6,6 +6,7 @@ const peer = (name) => `require(${JSON.stringify(require.resolve(name))})`;
 const ROWS = `fs.readFileSync('flights.csv', 'utf8').trim().split('\\n').filter((_, i) => i % 3 === 1)`;
 const KEYS = {
   text: `${ROWS}.map((line) => { const [id, , , , origin, destination] = line.split(','); return [origin, destination, id].join('-'); })`,
+  int32: `Int32Array.from(${ROWS}, (line) => parseInt(line))`,
   int64: `BigInt64Array.from(${ROWS}, (line) => BigInt(parseInt(line)))`,
 };
 
@@ -51,6 +52,13 @@ const compat = {
     call: 'column',
     rival: 'murmurhash3js-revisited',
     loop: [`${MURMUR3}, word = Buffer.alloc(8)`, 'Int32Array', '(word.writeBigInt64LE(key), hash32(word, 42))'],
+  }),
+  sparkHashInt32: against({
+    name: 'sparkHash',
+    kind: 'int32',
+    call: 'column',
+    rival: 'murmurhash3js-revisited',
+    loop: [`${MURMUR3}, word = Buffer.alloc(4)`, 'Int32Array', '(word.writeInt32LE(key), hash32(word, 42))'],
   }),
   sparkXxhash64: against({
     name: 'sparkXxhash64',

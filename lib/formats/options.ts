@@ -153,7 +153,8 @@ export const READ_OPTIONS = {
   types,
   infer: boolean,
   columns: names,
-  timeZone,
+  // Asked for late, so that a read without a zone loads no calendar.
+  timeZone: (value: unknown, name: string) => timeZone(value, name),
   encoding,
   delimiter,
   quote,

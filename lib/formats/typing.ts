@@ -18,11 +18,20 @@ import { hasName, resolveNames, spelledAs } from './names';
 import { type Choice, type Refuse, TypedColumn } from './typed-column';
 
 /** What the batches so far have shown of one column. */
-interface ColumnEvidence {
-  readonly csv: Inference;
-  readonly json: JsonEvidence;
+/** What each text format notes is made on request, so that other files load neither. */
+export class ColumnEvidence {
   declared: Target | undefined;
   typed: TypedColumn | undefined;
+  #csv: Inference | undefined;
+  #json: JsonEvidence | undefined;
+
+  get csv(): Inference {
+    return (this.#csv ??= new Inference());
+  }
+
+  get json(): JsonEvidence {
+    return (this.#json ??= new JsonEvidence());
+  }
 }
 
 /** By column. The files of one table share it, so that they agree on dtypes and spellings. */
@@ -132,9 +141,14 @@ export class Typing {
     );
   }
 
+  /** Parquet and Arrow may have JSON text that the option gives a type. */
+  get #mayHoldJson(): boolean {
+    return this.#json || (!this.isCsv && this.reading.options.nested === 'typed');
+  }
+
   #evidence(name: string): ColumnEvidence {
     let evidence = this.#columns.get(name);
-    evidence ??= { csv: new Inference(), json: new JsonEvidence(), declared: undefined, typed: undefined };
+    evidence ??= new ColumnEvidence();
     this.#columns.set(name, evidence);
     return evidence;
   }
@@ -190,8 +204,9 @@ export class Typing {
       );
     this.#declareTypes(frame.names);
     frame.columns.forEach((data, i) => {
-      const { typed, ...evidence } = this.#evidence(frame.names[i]);
-      if (!this.isCsv) evidence.json.observe(data, json?.[i], this.reading);
+      const evidence = this.#evidence(frame.names[i]);
+      const { typed } = evidence;
+      if (this.#mayHoldJson) evidence.json.observe(data, json?.[i], this.reading);
       if (typed && isText(data)) typed.observe(decode(data), delimiter === ';');
       else if (this.isCsv && this.needsEveryRow) evidence.csv.observe(data, fits?.[i] ?? 0, delimiter, this.reading);
     });
@@ -209,12 +224,13 @@ export class Typing {
   }
 
   #convert(data: Data, name: string, kinds: JsonKinds | undefined, choices: Choices, refuse: Refuse): Data {
-    const { declared, typed, csv, json } = this.#evidence(name);
+    const evidence = this.#evidence(name);
+    const { declared, typed } = evidence;
     if (typed && isText(data) && !(kinds && typed.dtype === ANY) && (typed.dtype.kind !== 'binary' || this.isText))
       return typed.dtype === STRING ? data : this.#declared(typed, decode(data), name, choices, refuse);
     let values = data;
-    if (!this.isCsv) values = json.convert(data, kinds, name, declared === ANY, this.reading);
-    else if (this.needsEveryRow) values = csv.convert(data, name, refuse, this.reading);
+    if (this.#mayHoldJson) values = evidence.json.convert(data, kinds, name, declared === ANY, this.reading);
+    else if (this.isCsv && this.needsEveryRow) values = evidence.csv.convert(data, name, refuse, this.reading);
     try {
       return declared ? cast(values, declared) : values;
     } catch (error) {

@@ -134,7 +134,7 @@ class Counter {
 
   async *#spilled(tallies: Stream, share: number | undefined, depth: number): AsyncGenerator<Rows> {
     this.budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
-    const spill = new Spill(this.budget, share, depth);
+    const spill = new Spill(this.budget, share, depth, this.plan.keys.length + 1);
     try {
       for (const run of await spill.split(tallies, (frame) => countKeys(this.plan, frame)))
         await spill.keep(this.totals(holdable(run), depth + 1));

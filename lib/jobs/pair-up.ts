@@ -94,7 +94,7 @@ export async function* pairUp(
     }
     budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
     const share = held.share(bytes);
-    const spill = new Spill(budget, share && (share * budget.held) / weight(), depth);
+    const spill = new Spill(budget, share && (share * budget.held) / weight(), depth, first[0].rows.names.length);
     const rest = chained(first, stream);
     yield* first[0].rows.numbers
       ? spilled(pairer, streamed, rest, spill, budget, depth)

@@ -8,6 +8,8 @@ import { type KeysOf, split } from './split';
 /** Below this, a piece is mostly its header. */
 const LEAST_PIECE = 1 << 14;
 const MOST_PARTS = 64;
+/** Each column of a piece costs as much as this many bytes, so wide rows are better cut in few parts, and again. */
+const COLUMN_BYTES = 1 << 10;
 
 /** Rows to hold if they fit. */
 export interface Holdable {
@@ -28,9 +30,11 @@ export class Spill {
     private readonly budget: Budget,
     share: number | undefined,
     private readonly depth: number,
+    columns: number,
   ) {
     this.#scratch = new Scratch(budget);
-    this.#parts = share ? Math.min(MOST_PARTS, Math.max(2, Math.ceil(1.6 / share))) : MOST_PARTS / 2;
+    const most = Math.min(MOST_PARTS, Math.max(4, Math.floor(budget.batch / (columns * COLUMN_BYTES))));
+    this.#parts = Math.min(most, share ? Math.max(2, Math.ceil(1.6 / share)) : MOST_PARTS / 2);
   }
 
   /** Each depth hashes with its own seed, or a part would only split into itself. */

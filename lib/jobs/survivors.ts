@@ -57,7 +57,12 @@ async function* surviving(
     }
     budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
     const share = side.share(bytes);
-    const spill = new Spill(budget, share && (share * budget.held) / (2 * pile.weight), depth);
+    const spill = new Spill(
+      budget,
+      share && (share * budget.held) / (2 * pile.weight),
+      depth,
+      pile.parts[0].rows.names.length,
+    );
     try {
       const rest = chained(pile.parts, stream);
       const all = pile.parts[0].rows.numbers ? rest : numbered(rest, 0);

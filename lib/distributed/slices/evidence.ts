@@ -1,9 +1,7 @@
 // What the rows of a table have shown of its types, as plain JSON. With it, a slice is typed as the whole is.
-import { Inference } from '../../formats/csv/inference';
-import { JsonEvidence } from '../../formats/json/evidence';
 import type { ReadSettings } from '../../formats/options';
 import { type Choice, TypedColumn } from '../../formats/typed-column';
-import type { Evidence } from '../../formats/typing';
+import { ColumnEvidence, type Evidence } from '../../formats/typing';
 import { UTC } from '../../time/zone';
 import { loadTarget, type SavedTarget, saveTarget } from '../portable';
 
@@ -36,7 +34,7 @@ export function absorbEvidence(evidence: Evidence, saved: SavedEvidence, { timeZ
     if (!column) {
       const target = declared === undefined ? undefined : loadTarget(declared);
       const typed = typeof target === 'object' && 'storage' in target ? new TypedColumn(target, timeZone) : undefined;
-      evidence.set(name, (column = { csv: new Inference(), json: new JsonEvidence(), declared: target, typed }));
+      evidence.set(name, (column = Object.assign(new ColumnEvidence(), { declared: target, typed })));
     }
     column.csv.absorb(csv);
     column.json.absorb(json);
