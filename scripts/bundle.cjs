@@ -85,6 +85,9 @@ function writeBundle(bundle, names, atOnce) {
     bundle: true,
     platform: 'node',
     target: 'node20',
+    // Less text is less to parse at each start. Names stay, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 120,
     banner: { js: `'use strict';\n${ON_FIRST_USE}` },
     plugins: [linking(bundle)],
   });

@@ -1,5 +1,5 @@
 import { InputError } from '../errors';
-import { isArrow } from './arrow/recognise';
+import { isArrow } from './arrow-signature';
 import { type Format, formatOfName } from './options';
 
 const OTHER_FILES: [RegExp, string][] = [
@@ -12,8 +12,6 @@ const OTHER_FILES: [RegExp, string][] = [
   [/^4f626a01/, 'Avro, which is not read; convert it to Parquet'],
   [/^(25504446|89504e47|ffd8ff|53514c69746520666f726d6174)/, 'a document, an image or a database, not a table'],
 ];
-
-export const isArrowFile = (head: Buffer): boolean => head.toString('latin1', 0, 8) === 'ARROW1\0\0';
 
 /** A binary format by its first bytes; a text format by the file's name, or else by its first character. */
 export function detectFormat(head: Buffer, name: string, given: Format | undefined): Format {

@@ -36,6 +36,7 @@ export class FileBytes {
   /** How far the present pass has come, in bytes of the source. */
   position = 0;
   #unpacked: Source | undefined;
+  #access: RandomAccess | undefined;
 
   private constructor(
     readonly source: Source,
@@ -73,7 +74,9 @@ export class FileBytes {
     return this.unpack ? this.unpack(this.#counted(last), this.source.name) : this.#counted(last);
   }
 
+  /** Always the same one. */
   async randomAccess(): Promise<RandomAccess> {
+    if (this.#access) return this.#access;
     if (this.unpack) this.#unpacked ??= streamSource(this.source.name, this.chunks(true), this.options.tempDir);
     const file = await (this.#unpacked ?? this.source).randomAccess();
     const read: RandomAccess['read'] = (from, to) => {
@@ -81,7 +84,7 @@ export class FileBytes {
       if (to < file.size - 10) this.position = to;
       return file.read(from, to);
     };
-    return { size: file.size, read };
+    return (this.#access = { size: file.size, read });
   }
 
   async close(): Promise<void> {

@@ -15,7 +15,7 @@ import type { Target } from '../column/cast';
 import { type Dtype, toTarget } from '../column/column';
 import { inColumn } from '../messages';
 import { toPath } from '../storage/paths';
-import { timeZone } from '../time/zone';
+import { timeZone, type Zone } from '../time/zone';
 import type { Slice } from './slice';
 
 /** Those that are both read and written. */
@@ -154,7 +154,7 @@ export const READ_OPTIONS = {
   infer: boolean,
   columns: names,
   // Asked for late, so that a read without a zone loads no calendar.
-  timeZone: (value: unknown, name: string) => timeZone(value, name),
+  timeZone: (value: unknown, name: string): Zone => timeZone(value, name),
   encoding,
   delimiter,
   quote,

@@ -1,4 +1,6 @@
 import { readOptions } from '../arguments';
+import { reuseFreedMemory } from '../runtime/reuse';
+import { memoryLimit } from '../runtime/settings';
 import { Table } from '../table/table';
 import { Input } from './input';
 import { BATCH_BYTES } from './limits';
@@ -22,6 +24,7 @@ export const readBatches = (source: unknown, options: unknown): AsyncGenerator<T
   withOneSchema(tablesOf(source, options));
 
 async function* tablesOf(source: unknown, options: unknown): AsyncGenerator<Table> {
+  reuseFreedMemory(memoryLimit());
   const input = await Input.open(source, { infer: true, ...readOptions('readBatches', options, READ_OPTIONS) });
   try {
     const pass = input.format === 'parquet' ? { batchBytes: BATCH_BYTES } : {};

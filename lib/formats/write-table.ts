@@ -3,6 +3,8 @@ import { readOptions } from '../arguments';
 import { isArrowTable } from '../column/arrow-types';
 import type { Data } from '../column/data';
 import { type Frame, frameBytes, mapColumns, toFrame } from '../column/frame';
+import { reuseFreedMemory } from '../runtime/reuse';
+import { memoryLimit } from '../runtime/settings';
 import { toPath } from '../storage/paths';
 import { withLabelColumns } from '../table/labels';
 import { Table } from '../table/table';
@@ -77,6 +79,7 @@ async function* withSafeStart(tables: AsyncIterable<unknown> | Iterable<unknown>
 
 export async function writeTable(tables: unknown, target: unknown, options: unknown): Promise<void> {
   const settings = readOptions('writeTable', options, WRITE_OPTIONS);
+  reuseFreedMemory(memoryLimit());
   const several = isBatches(tables);
   const unsure = several && !hasOneSchema(tables) && planOutput(toPath(target), settings).typed;
   await writeFrames(unsure ? withSafeStart(tables) : framesOf(tables), target, settings, !several);

@@ -17,6 +17,7 @@ import { writeFrames } from '../formats/output';
 import type { Context } from '../formats/parts/many-files';
 import { Rejects } from '../formats/rejects';
 import { show, suggest } from '../messages';
+import { reuseFreedMemory } from '../runtime/reuse';
 import { memoryLimit } from '../runtime/settings';
 import { batchFor, type Budget, shareOut } from './budget';
 import { watchPressure } from './pressure';
@@ -122,6 +123,7 @@ export async function withInputs<T>(
   const limit = limitOf(settings);
   const inputs: Input[] = [];
   const rejects = new Rejects();
+  reuseFreedMemory(limit);
   const stopWatching = watchPressure(limit);
   try {
     for (const [i, source] of sources.entries()) {

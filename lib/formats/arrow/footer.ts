@@ -5,7 +5,7 @@ import type { RandomAccess } from '../../storage/source';
 import { FileMessages } from './bodies';
 import { buildFlatBuffer, FlatTable, int64Structs, readInt64 } from './flatbuffers';
 import { Kind, type Message, readPrefix, V5 } from './messages';
-import { FILE_MAGIC } from './recognise';
+import { FILE_MAGIC } from '../arrow-signature';
 import { readSchema, type Schema, writeSchema } from './schema';
 
 const END_MAGIC = FILE_MAGIC.subarray(0, 6);

@@ -3,7 +3,7 @@ import { Codec } from '../../../typings/codecs';
 import { asBuffer } from '../../column/wtf8';
 import { MAX_ROWS } from '../../runtime/addon';
 import { buildFlatBuffer, type Fields, FlatTable, readInt64 } from './flatbuffers';
-import { MARKER } from './recognise';
+import { MARKER } from '../arrow-signature';
 
 /** Of the metadata. Arrow 0.8 brought the first, and 1.0 the second. */
 export const V4 = 3;

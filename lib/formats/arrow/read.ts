@@ -13,7 +13,7 @@ import { Decoder } from './decoder';
 import { openFile } from './footer';
 import { Kind, type Message } from './messages';
 import { withTrueNullability } from './nullable';
-import { isArrow, isArrowFile, isOldFeather } from './recognise';
+import { isArrow, isArrowFile, isOldFeather } from '../arrow-signature';
 import { readSchema } from './schema';
 
 /** Small record batches are joined up to this size, or this many. */

@@ -14,7 +14,7 @@ import { describeDtypes, DTYPES_KEY, storable } from '../stored-types';
 import { int64Structs } from './flatbuffers';
 import { type Block, encodeFooter } from './footer';
 import { encodeMessage, END_OF_STREAM, Kind } from './messages';
-import { FILE_MAGIC } from './recognise';
+import { FILE_MAGIC } from '../arrow-signature';
 import { type Schema, writeSchema } from './schema';
 
 const PADDING = new Uint8Array(8);

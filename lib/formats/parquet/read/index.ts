@@ -126,9 +126,14 @@ async function* readFrames(footer: Footer, reading: Reading): AsyncGenerator<Fra
       for (const part of capped(frame, reading.batchBytes)) yield handOver(restore(part));
 }
 
+/** A job reads a file's columns, and then its rows. */
+const footers = new WeakMap<RandomAccess, Footer>();
+
 export async function* readParquet(file: RandomAccess, reading: Reading): AsyncGenerator<Batch> {
   try {
-    for await (const frame of readFrames(await readFooter(file, reading.name), reading)) yield { frame };
+    const footer = footers.get(file) ?? (await readFooter(file, reading.name));
+    footers.set(file, footer);
+    for await (const frame of readFrames(footer, reading)) yield { frame };
   } catch (cause) {
     throw cause instanceof InputError && !cause.file
       ? new InputError(cause.message, reading.name, undefined, { cause })
