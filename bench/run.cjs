@@ -57,7 +57,9 @@ async function* runCase(group, name, one, { scale: wanted, threadCounts, peers, 
   // Real flights, indexes and records come in one size.
   const scale = one.tables?.length > 0 || one.op === 'fromStrings' ? wanted : 1;
   const tables = await writeInputs(one, scale, folder);
-  const job = { ...one, tables, scale, folder, output: path.join(folder, 'result.csv'), runs: 5, millis: 5000 };
+  // Long cases get time for several runs too, or their median would be that of a first call, on memory never used before.
+  const millis = 5000 * Math.min(3, Math.max(1, scale));
+  const job = { ...one, tables, scale, folder, output: path.join(folder, 'result.csv'), runs: 5, millis };
   const single = {};
   for (const [turn, threads] of threadCounts.entries()) {
     const check = turn === 0;

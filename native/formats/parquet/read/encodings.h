@@ -1,6 +1,8 @@
 // Parquet's encodings. Each decoder writes just `count` values, or throws an Input error.
 #pragma once
 
+#include <vector>
+
 #include "formats/parquet/read/page.h"
 #include "platform/byte_run.h"
 
@@ -49,14 +51,14 @@ void readByteArrays(Encoding encoding, Span rest, size_t count, Each each) {
   const uint32_t* prefixes = sizes + count;
   if (shared) readDeltas(rest, sizes + count, count);
   readDeltas(rest, sizes, count);
-  ByteRun last;
+  std::vector<uint8_t> last;
   for (size_t i = 0; i < count; i++) {
     Span value = takeBytes(rest, sizes[i]);
     if (shared) {
       expect(prefixes[i] <= last.size(), "a value shares more with the one before than that one has");
-      last.cutTo(prefixes[i]);
-      last.add(value);
-      value = last.span();
+      last.resize(prefixes[i]);
+      last.insert(last.end(), value.data, value.data + value.size);
+      if (!last.empty()) value = {last.data(), last.size()};
     }
     each(value);
   }
