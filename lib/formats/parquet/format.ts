@@ -211,7 +211,7 @@ const COLUMN_METADATA: Layout = {
   12: ['statistics', STATISTICS],
 };
 
-const ROW_GROUP: Layout = {
+export const ROW_GROUP: Layout = {
   1: [
     'columns',
     [{ 1: ['filePath', 'text'], 2: ['fileOffset', 'i64'], 3: ['metadata', COLUMN_METADATA], 8: ['crypto', EMPTY] }],

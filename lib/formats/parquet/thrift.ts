@@ -155,6 +155,12 @@ class ThriftWriter extends ByteWriter {
     this.byte(value);
   }
 
+  #copy(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.bytes.set(bytes, this.size);
+    this.size += bytes.length;
+  }
+
   value(type: FieldType, value: unknown): void {
     if (isList(type)) {
       const items = value as readonly unknown[];
@@ -162,13 +168,12 @@ class ThriftWriter extends ByteWriter {
       if (items.length >= 15) this.varint(items.length);
       for (const item of items) this.value(type[0], item);
     } else if (typeof type === 'object') {
-      this.struct(type, value as Record<string, unknown>);
+      if (ArrayBuffer.isView(value)) this.#copy(value as Uint8Array);
+      else this.struct(type, value as Record<string, unknown>);
     } else if (type === 'text' || type === 'bytes') {
       const bytes = type === 'text' ? encodeText(value as string) : (value as Uint8Array);
       this.varint(bytes.length);
-      this.reserve(bytes.length);
-      this.bytes.set(bytes, this.size);
-      this.size += bytes.length;
+      this.#copy(bytes);
     } else if (type === 'bool' || type === 'i8') {
       this.byte(type === 'i8' ? (value as number) : value ? Wire.True : Wire.False);
     } else {
@@ -193,6 +198,7 @@ class ThriftWriter extends ByteWriter {
   }
 }
 
+/** A struct within may be given as the bytes that this made of it. */
 export function writeThrift(layout: Layout, fields: object): Uint8Array {
   const writer = new ThriftWriter(64);
   writer.struct(layout, fields as Record<string, unknown>);

@@ -5,7 +5,7 @@ import type { GroupPart, PackedChunk, PackedPage } from '../../../typings/parque
 import { type Data, type Nested, treeOf } from '../../column/data';
 import type { Frame } from '../../column/frame';
 import { addon, allocate, free } from '../../runtime/addon';
-import { type ColumnMetadata, Compression, PAGE_HEADER, type PageHeader, type RowGroup } from './format';
+import { type ColumnMetadata, Compression, PAGE_HEADER, type PageHeader, ROW_GROUP, type RowGroup } from './format';
 import { writeThrift } from './thrift';
 import type { StoredLeaf } from './write-schema';
 import { statisticsOf } from './write-statistics';
@@ -61,7 +61,9 @@ function compacted(pages: Uint8Array[], size: number, room: Uint8Array): Uint8Ar
 
 /** The row groups of one file, end to end. */
 export class GroupWriter {
-  readonly groups: RowGroup[] = [];
+  /** As Thrift, since the objects of a wide file's many chunks would take ten times as much. */
+  readonly groups: Uint8Array[] = [];
+  numRows = 0;
   readonly #leaves: readonly StoredLeaf[];
   readonly #codec: Compression;
   #at: number;
@@ -85,13 +87,15 @@ export class GroupWriter {
     groups.forEach((parts, group) => {
       const fileOffset = this.#at;
       const placed = leaves.map((leaf, i) => this.#place(chunks[group * leaves.length + i], leaf, bytes, pages));
-      this.groups.push({
+      const described: RowGroup = {
         columns: placed.map((metadata) => ({ fileOffset: 0, metadata })),
         totalByteSize: placed.reduce((total, { uncompressedSize }) => total + uncompressedSize, 0),
         numRows: parts.reduce((total, { numRows }) => total + numRows, 0),
         fileOffset,
         compressedSize: this.#at - fileOffset,
-      });
+      };
+      this.groups.push(writeThrift(ROW_GROUP, described).slice());
+      this.numRows += described.numRows;
     });
     return compacted(pages, this.#at - start, bytes);
   }

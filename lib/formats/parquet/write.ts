@@ -45,17 +45,17 @@ export function parquetEncoder(compression: WriteSettings['compression'] = 'snap
     },
     finish() {
       if (!file) return [];
-      const rowGroups = file.writer.groups;
+      const { groups: rowGroups, numRows } = file.writer;
       const { version } = require('../../../package.json') as { version: string };
       const footer = writeThrift(FILE_METADATA, {
         version: 1,
         schema: file.elements,
-        numRows: rowGroups.reduce((total, { numRows }) => total + numRows, 0),
+        numRows,
         rowGroups,
         keyValues: file.keyValues,
         createdBy: `hashframe version ${version}`,
         columnOrders: file.leaves.map(() => ({ typeOrder: {} })),
-      } satisfies FileMetadata);
+      } satisfies Omit<FileMetadata, 'rowGroups'> & { rowGroups: Uint8Array[] });
       const tail = Buffer.from(`size${MAGIC}`);
       tail.writeUInt32LE(footer.length);
       return [footer, tail];
