@@ -54,8 +54,8 @@ void runKernel(Harness& run) {
   switch (kernel) {
     case 0: hashXxh3(context, keys, run.pick(1), {}); break;
     case 1: hashPandas(context, keys, Span::of("0123456789123456"), true, 0); break;
-    case 2: digestRows(context, keys, static_cast<Digest>(run.pick(3)), std::nullopt); break;
-    case 3: digestRows(context, keys, Digest::Sha256, TextFormat{":", "", static_cast<Style>(run.pick(1))}); break;
+    case 2: digestRows(context, keys, static_cast<Digest>(run.pick(3)), std::nullopt, {}); break;
+    case 3: digestRows(context, keys, Digest::Sha256, TextFormat{":", "", static_cast<Style>(run.pick(1))}, {}); break;
     case 4: groupRows(context, keys, run.flip()); break;
     case 5: argsort(context, keys, flags); break;
     case 6:

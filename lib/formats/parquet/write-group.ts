@@ -94,7 +94,7 @@ export class GroupWriter {
         fileOffset,
         compressedSize: this.#at - fileOffset,
       };
-      this.groups.push(writeThrift(ROW_GROUP, described).slice());
+      this.groups.push(writeThrift(ROW_GROUP, described));
       this.numRows += described.numRows;
     });
     return compacted(pages, this.#at - start, bytes);

@@ -89,7 +89,7 @@ void convertDecimal(Span bytes, uint8_t* to) {
          "a decimal has more than 38 digits, which is the limit");
   uint8_t wide[16];
   std::memset(wide, sign, sizeof wide);
-  append(wide + 16 - used, {digits, used});
+  std::copy_n(digits, used, wide + 16 - used);
   store(to, swapBytes(load<uint64_t>(wide + 8)));
   store(to + 8, swapBytes(load<uint64_t>(wide)));
 }

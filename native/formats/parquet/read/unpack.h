@@ -11,7 +11,7 @@ void unpackBits(Span bytes, unsigned width, size_t first, T* to, size_t count) {
   const auto carefully = [=](size_t i) {
     const size_t bit = (first + i) * width;
     uint8_t window[9] = {};
-    append(window, {bytes.data + bit / 8, std::min<size_t>(9, bytes.size - bit / 8)});
+    std::copy_n(bytes.data + bit / 8, std::min<size_t>(9, bytes.size - bit / 8), window);
     const uint64_t high = (uint64_t{window[8]} << 56) << (8 - bit % 8);
     to[i] = static_cast<T>(((load<uint64_t>(window) >> (bit % 8)) | high) & mask);
   };
