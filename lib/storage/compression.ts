@@ -11,10 +11,14 @@ export const PACKED_SUFFIX = { gzip: '.gz', zstd: '.zst' } as const;
 
 type Unpacker = (chunks: AsyncIterable<Uint8Array>, name: string) => AsyncIterable<Uint8Array>;
 
+/** @internal */
 export const zlib = (): typeof import('node:zlib') => require('node:zlib') as typeof import('node:zlib');
 const zstd = (): typeof import('./zstd') => require('./zstd') as typeof import('./zstd');
 
-/** What a stream of zlib makes of the chunks. `form` names the data in messages. */
+/**
+ * What a stream of zlib makes of the chunks. `form` names the data in messages.
+ * @internal
+ */
 export async function* inflated(
   stream: Transform,
   chunks: AsyncIterable<Uint8Array>,
@@ -97,6 +101,7 @@ export async function unpackSmall(bytes: Buffer, most: number): Promise<Buffer |
   }
 }
 
+/** @internal */
 export function packerOf(packing: Packing): Transform {
   return packing === 'gzip' ? zlib().createGzip({ chunkSize: BLOCK }) : zstd().zstdPacker();
 }

@@ -32,6 +32,7 @@ export interface Message {
   readonly task: unknown;
 }
 
+/** @internal */
 export interface Link {
   readonly bull: typeof Bull;
   readonly connection: Redis;
@@ -45,6 +46,7 @@ export interface Link {
 export const KEPT_FOR = 24 * 3600;
 const CONNECT_MILLIS = 6000;
 
+/** @internal */
 export const taskOptions = (jobId: string): Bull.JobsOptions => ({
   jobId,
   attempts: 4,
@@ -53,6 +55,7 @@ export const taskOptions = (jobId: string): Bull.JobsOptions => ({
   removeOnFail: { age: KEPT_FOR },
 });
 
+/** @internal */
 export const cancelKey = ({ queue }: Link, run: string): string => queue.toKey(`cancelled:${run}`);
 
 /** Bad data or options would only fail again. A disk or a network may recover. */
@@ -94,7 +97,10 @@ function firstAnswer(connection: Redis, waits: Link['onError'] | undefined, sign
   });
 }
 
-/** Once it is made, commands wait for as long as Redis is away, so that a restart only delays a job. */
+/**
+ * Once it is made, commands wait for as long as Redis is away, so that a restart only delays a job.
+ * @internal
+ */
 export async function connect(given: Partial<QueueOptions>, waits: boolean, signal?: AbortSignal): Promise<Link> {
   const { queueName = 'hashframe', onNotice: warn = (message: string) => process.emitWarning(message) } = given;
   const bull = requirePeer<typeof Bull>('bullmq', 'bullmq ioredis');
