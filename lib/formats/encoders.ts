@@ -94,7 +94,7 @@ function arrowBatches(form: 'stream' | 'file', oneTable: boolean): BatchEncoder 
   const { arrowEncoder, joinParts } = require('./arrow/write') as typeof import('./arrow/write');
   const encoder = arrowEncoder(form, oneTable);
   return {
-    limits: { rows: 1 << 20, bytes: (oneTable ? 2 : 1) * BATCH_BYTES },
+    limits: { rows: 1 << 20, bytes: BATCH_BYTES },
     write: (batches) => batches.flatMap((parts) => encoder.write(joinParts(parts))),
     finish: () => encoder.finish(),
   };

@@ -8,6 +8,7 @@ import { withOneSchema } from './one-schema';
 import { READ_OPTIONS } from './options';
 
 export async function readTable(source: unknown, options: unknown): Promise<Table> {
+  reuseFreedMemory(memoryLimit());
   const input = await Input.open(
     source,
     { infer: true, ...readOptions('readTable', options, READ_OPTIONS) },
