@@ -73,6 +73,7 @@ function smallPages(rows) {
 
 /** How much longer each engine takes for ten times the rows, wherever both sizes were run. */
 function growth(rows) {
+  const peers = ['duckdb', 'polars'].filter((peer) => rows.some((row) => row.scale > 1 && row.engines[peer]));
   const body = rows.flatMap((small) => {
     const large = rows.find(
       ({ name, scale, threads }) => name === small.name && threads === small.threads && scale === 10 * small.scale,
@@ -82,9 +83,9 @@ function growth(rows) {
       large.engines[name]?.times && small.engines[name]?.times
         ? times(median(large.engines[name].times) / median(small.engines[name].times))
         : '';
-    return [[titleOf(small), ...['hashframe', 'duckdb', 'polars'].map(factor)]];
+    return [[titleOf(small), ...['hashframe', ...peers].map(factor)]];
   });
-  return markdown(['the smaller workload', 'hashframe', 'DuckDB', 'Polars'], body);
+  return markdown(['the smaller workload', 'hashframe', ...peers.map((peer) => PEERS[peer])], body);
 }
 
 function chart(rows) {

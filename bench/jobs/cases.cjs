@@ -182,7 +182,6 @@ const saveHashes = (out, hashes) =>
 const nested = {
   hashRecords: {
     title: '`withRowHash(flatten(records))`, {300000} records',
-    target: 2,
     inputs: ['records.jsonl'],
     checkedBy: 'csv',
     same: `count(*), ${distinctHashes}`,

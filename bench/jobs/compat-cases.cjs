@@ -16,11 +16,12 @@ const SETTLE = 'await new Promise((resolve) => setTimeout(resolve, 500));';
 const save = (out) => (out ? `fs.writeFileSync(${JSON.stringify(out)}, ['hash', ...hashes].join('\\n'))` : '');
 
 /** `loop` is the peer's set-up, the array that it fills, and its expression for one `key`. */
-function against({ name, kind, call, rival, loop: [setUp, Result, one] }) {
+function against({ name, kind, call, rival, factor, loop: [setUp, Result, one] }) {
   const start = `const keys = ${KEYS[kind]};`;
   return {
     title: `\`${name}\`, {1000000} ${kind} keys, against ${rival}`,
     target: 10,
+    factor,
     inputs: ['flights.csv'],
     checkedBy: 'csv',
     same: 'count(*), sum(hash(hash))',
@@ -60,7 +61,9 @@ const compat = {
     rival: 'murmurhash3js-revisited',
     loop: [`${MURMUR3}, word = Buffer.alloc(4)`, 'Int32Array', '(word.writeInt32LE(key), hash32(word, 42))'],
   }),
+  // The peer takes a minute for a million keys.
   sparkXxhash64: against({
+    factor: 0.05,
     name: 'sparkXxhash64',
     kind: 'text',
     call: 'column',
