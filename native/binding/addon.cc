@@ -1,5 +1,6 @@
 #include "binding/call.h"
 #include "platform/cpu.h"
+#include "platform/crew.h"
 #include "platform/memory.h"
 
 namespace hashframe {
@@ -51,6 +52,7 @@ Napi::Value trimHeapOf(Call& call) {
 
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new Instance());
+  env.AddCleanupHook([] { dismissCrew(); });
   expose(exports, "setUp", setUp);
   expose(exports, "simdLevels", simdLevels);
   expose(exports, "configure", configure);

@@ -23,6 +23,8 @@ Napi::Value flagKeys(Call& call) {
   const Columns keys = call.columns(call[0]);
   const Block flags = typedArray(call[3], Element::Uint8, "flags");
   require(flags.count == keys[0].length, "there must be one flag for each row");
+  // The flags are read before they are set, which would fault each fresh page twice.
+  prefault(call.settings(), flags.data, flags.count);
   flagMatches(call.settings(), keys, call.columns(call[1]), flagOf(call[2]), flags.as<uint8_t>());
   return call.env().Undefined();
 }

@@ -35,6 +35,28 @@ HASHFRAME_AVX512 size_t shuffleNearRows(const T* from, size_t length, const int3
   }
   return i;
 }
+
+// The same with AVX2, which shuffles 32-bit words within one vector only.
+template <class T>
+HASHFRAME_AVX2 size_t blendNearRows(const T* from, size_t length, const int32_t* at, size_t count, T* out) {
+  constexpr size_t kLanes = 32 / sizeof(T);
+  size_t i = 0;
+  for (; i + 8 <= count; i += kLanes) {
+    const size_t first = static_cast<uint32_t>(at[i]);
+    __m256i steps = _mm256_sub_epi32(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(at + i)),
+                                     _mm256_set1_epi32(static_cast<int32_t>(first)));
+    if constexpr (sizeof(T) == 8) steps = _mm256_permutevar8x32_epi32(steps, _mm256_setr_epi32(0, 0, 1, 1, 2, 2, 3, 3));
+    if (first + 2 * kLanes > length || _mm256_testz_si256(steps, _mm256_set1_epi32(-2 * int{kLanes})) == 0) break;
+    if constexpr (sizeof(T) == 8)
+      steps = _mm256_or_si256(_mm256_slli_epi32(steps, 1), _mm256_set1_epi64x(int64_t{1} << 32));
+    const auto* window = reinterpret_cast<const float*>(from + first);
+    const __m256 low = _mm256_permutevar8x32_ps(_mm256_loadu_ps(window), steps);
+    const __m256 high = _mm256_permutevar8x32_ps(_mm256_loadu_ps(window + 8), steps);
+    const __m256 isHigh = _mm256_castsi256_ps(_mm256_slli_epi32(steps, 28));
+    _mm256_storeu_ps(reinterpret_cast<float*>(out + i), _mm256_blendv_ps(low, high, isHigh));
+  }
+  return i;
+}
 #endif
 
 // A gap gets some other row's value at first. Files are written from these buffers, so it must not stay there.
@@ -50,6 +72,7 @@ void gatherFixed([[maybe_unused]] SimdLevel level, const Column& column, const i
 #ifdef HASHFRAME_X64
     if constexpr (sizeof(T) == 4 || sizeof(T) == 8) {
       if (level == SimdLevel::Avx512) i += shuffleNearRows(from, last + 1, at + i, rows.count, out + i);
+      if (level == SimdLevel::Avx2) i += blendNearRows(from, last + 1, at + i, rows.count, out + i);
     }
 #endif
     if (large && isScattered(at + rows.begin, rows.count)) {

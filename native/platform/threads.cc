@@ -4,7 +4,8 @@
 #include <exception>
 #include <mutex>
 #include <numeric>
-#include <thread>
+
+#include "platform/crew.h"
 
 namespace hashframe {
 namespace {
@@ -40,7 +41,6 @@ size_t threadsFor(const Settings& settings, size_t rows) {
   return std::clamp<size_t>(rows / settings.chunkRows, 1, settings.threads);
 }
 
-// Threads live for one call. That costs tens of microseconds, and leaves no pool to outlive a terminated worker.
 void runTasks(size_t threads, size_t count, const std::function<void(size_t)>& task) {
   threads = std::min(threads, count);
   if (threads <= 1) {
@@ -65,17 +65,7 @@ void runTasks(size_t threads, size_t count, const std::function<void(size_t)>& t
       }
     }
   };
-  std::vector<std::thread> helpers;
-  helpers.reserve(threads);
-  for (size_t t = 1; t < threads; t++) {
-    try {
-      helpers.emplace_back(work, t);
-    } catch (const std::exception&) {
-      break;  // The system has no thread to give; those running take over its share.
-    }
-  }
-  work(0);
-  for (std::thread& helper : helpers) helper.join();
+  shareWork(threads - 1, work);
   failure.rethrow();
 }
 

@@ -23,7 +23,7 @@ void forBatches(Rows rows, F&& work) {
   for (size_t at = rows.begin; at < rows.end(); at += kBatch) work(Rows{at, std::min(kBatch, rows.end() - at)});
 }
 
-// How many threads are worth starting for this many rows.
+// How many threads are worth using for this many rows.
 size_t threadsFor(const Settings& settings, size_t rows);
 
 // Runs tasks 0 to count - 1 on up to `threads` threads, the caller's among them.
