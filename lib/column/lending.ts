@@ -22,11 +22,15 @@ function walk({ length, buffers, cells, nested, categories }: Data, given: Visit
   for (const child of nested?.children ?? []) walk(child, visit);
 }
 
+/** The arrays of the frame's rows that were allocated from this count on. */
+export function arraysMade(frame: Frame, since: number): TypedArray[] {
+  const arrays: TypedArray[] = [];
+  for (const data of frame.columns) walk(data, (array) => allocatedSince(array, since) && arrays.push(array));
+  return arrays;
+}
+
 function mark<F extends Frame>(frame: F, since: number): F {
-  for (const data of frame.columns)
-    walk(data, (array) => {
-      if (allocatedSince(array, since) && !holders.has(array.buffer)) holders.set(array.buffer, 0);
-    });
+  for (const { buffer } of arraysMade(frame, since)) if (!holders.has(buffer)) holders.set(buffer, 0);
   return frame;
 }
 

@@ -1,4 +1,6 @@
 import { type Frame, inPieces, sliceRows } from '../column/frame';
+import { arraysMade } from '../column/lending';
+import { allocationCount } from '../runtime/addon';
 import { runtimeInfo } from '../runtime/settings';
 import type { Packing } from '../storage/compression';
 import type { Encoder } from './batch';
@@ -13,6 +15,8 @@ export interface Step {
   readonly chunks: Uint8Array[];
   /** The frames that were given, and that no later step needs. */
   readonly spent: readonly Frame[];
+  /** Made just for the chunks to view, and to be freed with them. */
+  readonly viewed?: readonly ArrayBufferView[];
 }
 
 /** As an Encoder, but rows may wait for more. */
@@ -69,7 +73,10 @@ function typedWriter(encoder: BatchEncoder): Writer {
   let started = false;
   const encode = (some: readonly EvenBatch[]): Step => {
     started = true;
-    return { chunks: encoder.write(some.map(({ parts }) => parts)), spent: some.flatMap(({ spent }) => spent) };
+    const since = allocationCount();
+    const given = some.map(({ parts }) => (encoder.join ? [encoder.join(parts)] : parts));
+    const viewed = encoder.join && given.flatMap(([frame]) => arraysMade(frame, since));
+    return { chunks: encoder.write(given), spent: some.flatMap(({ spent }) => spent), viewed };
   };
   return {
     *write(frame) {
@@ -95,7 +102,8 @@ function arrowBatches(form: 'stream' | 'file', oneTable: boolean): BatchEncoder 
   const encoder = arrowEncoder(form, oneTable);
   return {
     limits: { rows: 1 << 20, bytes: BATCH_BYTES },
-    write: (batches) => batches.flatMap((parts) => encoder.write(joinParts(parts))),
+    join: joinParts,
+    write: (batches) => batches.flatMap(([frame]) => encoder.write(frame)),
     finish: () => encoder.finish(),
   };
 }

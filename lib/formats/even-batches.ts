@@ -22,6 +22,8 @@ export interface EvenBatch {
 /** As an Encoder, for a format that stores batches. A file without rows is given one part without any. */
 export interface BatchEncoder {
   readonly limits: BatchLimits;
+  /** For a format whose chunks are views of a frame: that frame. It is then the batch's one part. */
+  readonly join?: (parts: readonly Frame[]) => Frame;
   /** Each batch comes in parts. */
   write(batches: readonly (readonly Frame[])[]): Uint8Array[];
   finish(): Uint8Array[];

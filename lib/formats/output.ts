@@ -41,7 +41,10 @@ export async function writeFrames(
       if (!borrows) release(step.spent);
       if (chunks.length === 0) continue;
       const last = (chunks[chunks.length - 1] = chunks[chunks.length - 1].subarray());
-      afterChunk.set(last, borrows ? () => release(step.spent) : () => chunks.forEach((chunk) => free(chunk)));
+      afterChunk.set(last, () => {
+        for (const array of borrows ? (step.viewed ?? []) : chunks) free(array);
+        if (borrows) release(step.spent);
+      });
       yield* chunks;
       // The next write only starts on a turn of the loop, and should run while the next step is made.
       await setImmediate();

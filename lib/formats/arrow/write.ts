@@ -7,6 +7,7 @@ import { concat } from '../../column/concat';
 import { buffersOf, coded, type Data, fromArray, isCategory } from '../../column/data';
 import { distinctEntries } from '../../column/dictionary';
 import type { Frame } from '../../column/frame';
+import { decode } from '../../column/take';
 import { inColumn } from '../../messages';
 import { addon } from '../../runtime/addon';
 import type { Encoder } from '../batch';
@@ -57,7 +58,8 @@ const sameEntries = (a: Data, b: Data): boolean =>
 /** Categories stay categories, with the entries of each part in turn. */
 function joinColumn(parts: readonly Data[]): Data {
   const [first] = parts;
-  if (parts.length === 1 || !isCategory(first)) return concat(parts);
+  if (!isCategory(first)) return first.traits.categorical ? concat(parts) : decode(concat(parts));
+  if (parts.length === 1) return first;
   const ordered = first.categories?.ordered ?? false;
   const own = parts.map((part) => withEntries(part, ordered));
   const { values } = distinctEntries(concat([...new Set(own.map(({ categories }) => categories?.values as Data))]));
