@@ -1,4 +1,4 @@
-import type { Buffers, Columns, NewBuffers, Storage, TypedArray } from './addon';
+import type { Buffers, Columns, NewBuffers, TypedArray } from './addon';
 
 export const enum CsvRole {
   Skip,
@@ -103,8 +103,6 @@ export interface CsvPeek extends CsvReport {
 
 declare module './addon' {
   interface Addon {
-    /** Zeroed, and on huge pages where there are any. */
-    allocateRoom(element: Storage, length: number): TypedArray;
     scanCsv(bytes: Uint8Array, plan: CsvPlan, final: boolean): CsvScan;
     peekCsv(bytes: Uint8Array, dialect: CsvDialect, final: boolean, maxRows: number, maxCells: number): CsvPeek;
     /** Numbers such as 1.234,5 in plain form. Those that only read with a decimal point come out empty. */

@@ -51,29 +51,49 @@ function readWhole(path: string, size: number): Buffer {
   }
 }
 
+/** A batch of text takes about this many chunks, which are read while the batch before is worked on. */
+const CHUNKS_AHEAD = 3;
+
+/** Goes on past `size` if the file has grown. */
+async function* chunksOf(name: string, handle: FileHandle, size: number): AsyncGenerator<Uint8Array> {
+  const length = Math.min(CHUNK, size + 4096);
+  const reads: Promise<{ buffer: Buffer; bytesRead: number }>[] = [];
+  const spare: Buffer[] = [];
+  /** Where the next chunk starts. */
+  let at = 0;
+  const readAhead = (most: number): void => {
+    for (let from = at + reads.length * length; reads.length < most; from += length) {
+      if (from >= size && reads.length > 0) return;
+      const read = handle.read(spare.pop() ?? Buffer.allocUnsafeSlow(length), 0, length, from);
+      read.catch(() => undefined); // It is awaited later, and must not count as unhandled meanwhile.
+      reads.push(read);
+    }
+  };
+  try {
+    readAhead(1);
+    for (let read = reads.shift(); read; read = reads.shift()) {
+      const { buffer, bytesRead } = await read;
+      if (bytesRead === 0) return;
+      at += bytesRead;
+      // After a short read, the others began at the wrong place.
+      if (bytesRead < length) reads.length = 0;
+      // Many a pass needs only the file's start.
+      readAhead(at > length ? CHUNKS_AHEAD : 1);
+      yield buffer.subarray(0, bytesRead);
+      spare.push(buffer);
+    }
+  } catch (error) {
+    throw aboutFile(error, 'read', name);
+  }
+}
+
 function fileSource(name: string, handle: FileHandle, stats: BigIntStats): Source {
   const size = Number(stats.size);
   return {
     name,
     size,
     version: versionOf(stats),
-    // Two buffers take turns, so that the next chunk is read while this one is used.
-    async *chunks() {
-      const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(CHUNK, size + 4096)));
-      let next = handle.read(buffers[0], 0, buffers[0].length, 0);
-      try {
-        for (let at = 0, turn = 1; ; turn ^= 1) {
-          const { buffer, bytesRead } = await next;
-          if (bytesRead === 0) return;
-          at += bytesRead;
-          next = handle.read(buffers[turn], 0, buffers[turn].length, at);
-          next.catch(() => undefined); // It is awaited later, and must not count as unhandled meanwhile.
-          yield buffer.subarray(0, bytesRead);
-        }
-      } catch (error) {
-        throw aboutFile(error, 'read', name);
-      }
-    },
+    chunks: () => chunksOf(name, handle, size),
     randomAccess: () => Promise.resolve({ size, read: (from, to) => readRange(handle, from, to) }),
     peek: async (count) => Buffer.from(await readRange(handle, 0, count)),
     close: () => handle.close(),

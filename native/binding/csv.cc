@@ -105,10 +105,6 @@ Napi::Value peek(Call& call) {
 void exposeAll(Napi::Object exports) {
   expose(exports, "scanCsv", scan);
   expose(exports, "peekCsv", peek);
-  expose(exports, "allocateRoom", [](Call& call) {
-    const Element element = enumOf(call[0], Element::Float64, "an element");
-    return call.result(call.context().allocate(element, countOf(call[1], kMaxRows, "a length")));
-  });
   expose(exports, "fromDecimalCommas", [](Call& call) {
     const Column text = call.column(call[0]);
     require(text.type.storage == Storage::String, "only text has decimal commas", Fault::Type);

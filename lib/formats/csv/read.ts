@@ -144,7 +144,7 @@ export async function* readCsv(
       const aim = Math.min(BATCH_ROWS, 0.85 * plan.mostRows);
       size = Math.min(mostBytes, Math.max(4096, Math.ceil((aim * scan.consumed) / numRows)));
       const places = Math.ceil((2.5 * plan.roles.length * numRows * size) / scan.consumed);
-      if (!done && places >= LEAST_SCRATCH) plan.scratch ??= addon.allocateRoom(Storage.Int32, places) as Int32Array;
+      if (!done && places >= LEAST_SCRATCH) plan.scratch ??= addon.newArray(Storage.Int32, places) as Int32Array;
     } else if (!done) {
       if (size >= window.bytes.length) await window.fillMore(reading.name, line);
       size *= 2;

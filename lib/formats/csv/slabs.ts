@@ -28,11 +28,11 @@ export class Slab {
     this.#rows = this.#lead = first.length;
     if (dtype === STRING) {
       const { values, offsets } = buffersOf(first);
-      this.#values = addon.allocateRoom(Storage.Uint8, Math.ceil(values.length * batches) + 1024);
-      this.#offsets = addon.allocateRoom(Storage.Int32, rows + 1) as Int32Array;
+      this.#values = addon.newArray(Storage.Uint8, Math.ceil(values.length * batches) + 1024);
+      this.#offsets = addon.newArray(Storage.Int32, rows + 1) as Int32Array;
       this.#offsets.set(offsets as Int32Array);
     } else {
-      this.#values = addon.allocateRoom(
+      this.#values = addon.newArray(
         dtype === DATE ? Storage.Int32 : dtype === FLOAT64 ? Storage.Float64 : Storage.Int64,
         rows,
       );
