@@ -124,5 +124,7 @@ const sections = [
 
 const page = path.join(DOCS, 'performance.md');
 const prose = fs.readFileSync(page, 'utf8').split('\n## Figures\n')[0];
-fs.writeFileSync(page, `${prose}\n## Figures\n\n${sections.join('\n\n')}\n`);
+// Padding the tables would double the page.
+const figures = ['<!-- prettier-ignore-start -->', ...sections, '<!-- prettier-ignore-end -->'];
+fs.writeFileSync(page, `${prose}\n## Figures\n\n${figures.join('\n\n')}\n`);
 fs.writeFileSync(path.join(DOCS, 'performance.svg'), chart(usualRowsOf('core')));

@@ -55,6 +55,19 @@ test('text hashes as its UTF-8', () => {
   expectPeers(['', 'a', '한글 힣', '😀', null, 'é', ...texts], 997);
 });
 
+test.each([
+  ['int8', -7, -1618159745, 4987848727247274714n],
+  ['float32', 701.5316162109375, 783006185, -3539333158433006803n],
+  ['decimal(18,4)', '-0.0356', 563851852, -7588178911025265600n],
+  ['decimal(19,0)', '-3380', -985240385, -7861566349527143826n],
+  ['decimal(38,10)', '123631675677889496385.2834669012', -571718644, -8368225075824131506n],
+  ['date', '2061-06-23', -180645018, 5878100406983222368n],
+  ['datetime[us]', 2824294029713686n, -1249378386, 5413974040284987642n],
+  ['timedelta[us]', -604800000410n, -794987740, 2916625664180499761n],
+])('%s hashes as it did in a run of Spark 4.1.2', (dtype, value, hash, long) => {
+  expect([...sparkHash(typed(dtype, value)), ...sparkXxhash64(typed(dtype, value))]).toEqual([hash, long]);
+});
+
 // Each type's bytes, as its system's source spells them.
 test.each([
   [typed('int16', -2, 258, null), hex('fffe', '0102', null)],
