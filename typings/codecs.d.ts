@@ -7,12 +7,12 @@ export const enum Codec {
   Lz4Frame,
 }
 
-declare const zstdStream: unique symbol;
-export interface ZstdStream {
-  readonly [zstdStream]: true;
+declare const codecStream: unique symbol;
+export interface CodecStream {
+  readonly [codecStream]: true;
 }
 
-export interface ZstdStep {
+export interface CodecStep {
   read: number;
   written: number;
   /** Step again, with the input that was not read, even if that is none. */
@@ -25,10 +25,12 @@ declare module './addon' {
     unpackBuffers(codec: Codec, packed: readonly Uint8Array[], sizes: readonly number[]): Uint8Array[];
     /** The first `size` bytes are the packed ones. */
     packBuffer(codec: Codec.None | Codec.Snappy | Codec.Zstd, plain: Uint8Array): { bytes: Uint8Array; size: number };
-    openZstd(packs: boolean): ZstdStream;
+    openZstdPacker(): CodecStream;
+    /** Not for None or Lz4Hadoop. A step of Snappy throws a LimitError at a copy from more than 64 KiB back. */
+    openUnpacker(codec: Codec): CodecStream;
     /** `final` says that no input follows: a packer ends its frame, and an unpacker inside one throws an InputError. */
-    stepZstd(stream: ZstdStream, input: Uint8Array, output: Uint8Array, final: boolean): ZstdStep;
+    stepStream(stream: CodecStream, input: Uint8Array, output: Uint8Array, final: boolean): CodecStep;
     /** Frees the window now, rather than when the stream is collected. */
-    closeZstd(stream: ZstdStream): void;
+    closeStream(stream: CodecStream): void;
   }
 }

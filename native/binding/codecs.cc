@@ -45,11 +45,11 @@ Napi::Value pack(Call& call) {
 }
 
 // Empty once closed.
-using Handle = std::unique_ptr<zstd::Stream>;
+using Handle = std::unique_ptr<Stream>;
 constexpr napi_type_tag kStreamTag = {0x6861736866726d65, 0x7a7374647374726d};
 
-Napi::Value openZstd(Call& call) {
-  auto handle = std::make_unique<Handle>(flagOf(call[0]) ? zstd::packer() : zstd::unpacker());
+Napi::Value externalOf(Call& call, Handle stream) {
+  auto handle = std::make_unique<Handle>(std::move(stream));
   const auto external =
       Napi::External<Handle>::New(call.env(), handle.release(), [](Napi::Env, Handle* h) { delete h; });
   external.TypeTag(&kStreamTag);
@@ -57,17 +57,17 @@ Napi::Value openZstd(Call& call) {
 }
 
 Handle& handleOf(Napi::Value value) {
-  require(value.IsExternal() && value.As<Napi::External<Handle>>().CheckTypeTag(&kStreamTag), "expected a zstd stream",
+  require(value.IsExternal() && value.As<Napi::External<Handle>>().CheckTypeTag(&kStreamTag), "expected a stream",
           Fault::Type);
   return *value.As<Napi::External<Handle>>().Data();
 }
 
-Napi::Value stepZstd(Call& call) {
+Napi::Value stepStream(Call& call) {
   const Handle& stream = handleOf(call[0]);
-  require(stream != nullptr, "the zstd stream is closed");
+  require(stream != nullptr, "the stream is closed");
   const Block room = typedArray(call[2], Element::Uint8, "output");
   require(room.count > 0, "the output has no room");
-  const zstd::Step step = stream->step(bytesOf(call[1]), room.as<uint8_t>(), room.count, flagOf(call[3]));
+  const Step step = stream->step(bytesOf(call[1]), room.as<uint8_t>(), room.count, flagOf(call[3]));
   return call.record({{"read", call.result(step.read)},
                       {"written", call.result(step.written)},
                       {"needsRoom", Napi::Boolean::New(call.env(), step.needsRoom)}});
@@ -76,9 +76,10 @@ Napi::Value stepZstd(Call& call) {
 void exposeAll(Napi::Object exports) {
   expose(exports, "unpackBuffers", unpack);
   expose(exports, "packBuffer", pack);
-  expose(exports, "openZstd", openZstd);
-  expose(exports, "stepZstd", stepZstd);
-  expose(exports, "closeZstd", [](Call& call) {
+  expose(exports, "openZstdPacker", [](Call& call) { return externalOf(call, zstd::packer()); });
+  expose(exports, "openUnpacker", [](Call& call) { return externalOf(call, unpackerOf(codecOf(call[0]))); });
+  expose(exports, "stepStream", stepStream);
+  expose(exports, "closeStream", [](Call& call) {
     handleOf(call[0]).reset();
     return call.env().Undefined();
   });

@@ -13,6 +13,20 @@ function pack(codec, plain) {
   return Buffer.from(bytes.subarray(0, size));
 }
 
+function stream(state, input, piece) {
+  const [room, parts] = [Buffer.alloc(piece), []];
+  for (let more = true; more;) {
+    const final = input.length <= piece;
+    const { read, written, needsRoom } = addon.stepStream(state, input.subarray(0, piece), room, final);
+    parts.push(Buffer.from(room.subarray(0, written)));
+    input = input.subarray(read);
+    more = needsRoom || !final;
+  }
+  addon.closeStream(state);
+  expect(() => addon.stepStream(state, input, room, true)).toThrow('closed');
+  return Buffer.concat(parts);
+}
+
 const SAMPLES = {
   nothing: Buffer.alloc(0),
   'one byte': Buffer.from('a'),
@@ -30,6 +44,14 @@ describe.each([
 ])('%s', (_, codec) => {
   test.each(Object.entries(SAMPLES))('gives back %s', (_name, plain) => {
     expect(unpack(codec, pack(codec, plain), plain.length).equals(plain)).toBe(true);
+  });
+
+  test.each([7, 1000, 1 << 20])('unpacks as a stream, %d bytes a step', (piece) => {
+    for (const plain of Object.values(SAMPLES))
+      expect(stream(addon.openUnpacker(codec), pack(codec, plain), piece).equals(plain)).toBe(true);
+    expect(() => stream(addon.openUnpacker(codec), pack(codec, SAMPLES.text).subarray(0, -1), piece)).toThrow(
+      'cut off',
+    );
   });
 
   test('packs what repeats', () => {
@@ -73,6 +95,15 @@ describe('LZ4', () => {
     expect(() => unpack(codec, packed.subarray(0, -1), size)).toThrow(InputError);
   });
 
+  test.each([1, 5, 100])('unpacks as a stream, %d bytes a step', (piece) => {
+    const read = (codec, bytes) => stream(addon.openUnpacker(codec), hex(bytes), piece).toString();
+    expect(read(LZ4_BLOCK, block)).toBe(plain);
+    expect(read(LZ4_FRAME, frame + frame)).toBe(plain + plain);
+    expect(() => read(LZ4_BLOCK, block.slice(0, -2))).toThrow('cut off');
+    expect(() => read(LZ4_FRAME, frame.slice(0, -2))).toThrow('cut off');
+    expect(() => read(LZ4_BLOCK, block.replace('0200', '0300'))).toThrow('before its start');
+  });
+
   test('checks the checksum of a frame', () => {
     const checksum = require('xxhash-addon').XXHash32.hash(Buffer.from(plain)).reverse();
     const packed = Buffer.concat([hex(frame.replace('604082', '6440a7')), checksum]);
@@ -83,33 +114,25 @@ describe('LZ4', () => {
 });
 
 describe('a zstd stream', () => {
-  function stream(packs, input, piece) {
-    const [state, room, parts] = [addon.openZstd(packs), Buffer.alloc(piece), []];
-    for (let more = true; more;) {
-      const final = input.length <= piece;
-      const { read, written, needsRoom } = addon.stepZstd(state, input.subarray(0, piece), room, final);
-      parts.push(Buffer.from(room.subarray(0, written)));
-      input = input.subarray(read);
-      more = needsRoom || !final;
-    }
-    addon.closeZstd(state);
-    expect(() => addon.stepZstd(state, input, room, true)).toThrow('closed');
-    return Buffer.concat(parts);
-  }
-  const packed = stream(true, SAMPLES.text, 1 << 20);
+  const packed = stream(addon.openZstdPacker(), SAMPLES.text, 1 << 20);
 
   test('packs the same however its input is cut', () => {
-    expect(stream(true, SAMPLES.text, 100).equals(packed)).toBe(true);
+    expect(stream(addon.openZstdPacker(), SAMPLES.text, 100).equals(packed)).toBe(true);
   });
 
   test.each([50, 1 << 20])('reads joined and skippable frames, %d bytes a step', (piece) => {
     const joined = Buffer.concat([packed, hex('502a4d18 02000000 ffff'), packed]);
-    expect(stream(false, joined, piece).equals(Buffer.concat([SAMPLES.text, SAMPLES.text]))).toBe(true);
+    expect(stream(addon.openUnpacker(ZSTD), joined, piece).equals(Buffer.concat([SAMPLES.text, SAMPLES.text]))).toBe(
+      true,
+    );
   });
 
   test('refuses a cut, damage and a huge window', () => {
-    for (const cut of [2, 500, -1]) expect(() => stream(false, packed.subarray(0, cut), 4096)).toThrow('cut off');
-    expect(() => stream(false, Buffer.concat([packed.subarray(0, -4), hex('00000000')]), 4096)).toThrow('checksum');
-    expect(() => stream(false, hex('28b52ffd 00 a0 010000'), 4096)).toThrow('window over 128 MB');
+    for (const cut of [2, 500, -1])
+      expect(() => stream(addon.openUnpacker(ZSTD), packed.subarray(0, cut), 4096)).toThrow('cut off');
+    expect(() =>
+      stream(addon.openUnpacker(ZSTD), Buffer.concat([packed.subarray(0, -4), hex('00000000')]), 4096),
+    ).toThrow('checksum');
+    expect(() => stream(addon.openUnpacker(ZSTD), hex('28b52ffd 00 a0 010000'), 4096)).toThrow('window over 128 MB');
   });
 });

@@ -63,13 +63,13 @@ Bytes afterSize(size_t size, Span elements) {
   return {packed.begin(), packed.end()};
 }
 
-Bytes streamed(zstd::Stream& stream, Span input, size_t piece) {
+Bytes streamed(Stream& stream, Span input, size_t piece) {
   Bytes out;
   Bytes room(piece);
   for (bool more = true; more && out.size() < (1 << 18);) {
     const size_t size = std::min(piece, input.size);
     const bool final = size == input.size;
-    const zstd::Step step = stream.step({input.data, size}, room.data(), piece, final);
+    const Step step = stream.step({input.data, size}, room.data(), piece, final);
     out.insert(out.end(), room.data(), room.data() + step.written);
     input = {input.data + step.read, input.size - step.read};
     more = !final || step.needsRoom;
@@ -85,13 +85,19 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const size_t declared = run.pick(run.flip() ? 255 : 20000);
   const size_t piece = 1 + run.pick(255);
   const Span input = run.rest();
-  unpacked(codec, {input.data, input.data + input.size}, declared);
-  if (codec == Codec::Zstd) allowingRefusal([&] { streamed(*zstd::unpacker(), input, piece); });
+  const auto whole = unpacked(codec, {input.data, input.data + input.size}, declared);
+  if (codec != Codec::None && codec != Codec::Lz4Hadoop) {
+    std::optional<Bytes> inPieces;
+    allowingRefusal([&] { inPieces = streamed(*unpackerOf(codec), input, piece); });
+    expect(!whole || !inPieces || whole == inPieces);
+  }
   if (codec != Codec::Snappy && codec != Codec::Zstd) return 0;
 
   Bytes plain;
   const size_t good = readSlowly(input, plain);
   expect(unpacked(Codec::Snappy, afterSize(plain.size(), {input.data, good}), plain.size()) == plain);
+  if (plain.size() < (1 << 16))
+    expect(streamed(*unpackerOf(Codec::Snappy), spanOf(afterSize(plain.size(), {input.data, good})), piece) == plain);
   expect(good == input.size ||
          !unpacked(Codec::Snappy, afterSize(plain.size() + declared, input), plain.size() + declared));
   expect(declared >= plain.size() || !unpacked(Codec::Snappy, afterSize(declared, input), declared));

@@ -1,5 +1,6 @@
 #include "formats/codecs/codecs.h"
 
+#include "formats/codecs/block_streams.h"
 #include "formats/codecs/lz4_forms.h"
 #include "formats/codecs/snappy.h"
 #include "formats/codecs/zstd_forms.h"
@@ -31,6 +32,14 @@ bool canUnpackTo(Codec codec, Span packed, size_t size) {
   if (codec == Codec::Snappy) return snappy::canUnpackTo(packed, size);
   if (codec == Codec::Zstd) return zstd::canUnpackTo(packed, size);
   return codec == Codec::Lz4Frame ? lz4::canUnpackFramesTo(packed, size) : lz4::canUnpackTo(packed, size);
+}
+
+std::unique_ptr<Stream> unpackerOf(Codec codec) {
+  if (codec == Codec::Snappy) return snappyUnpacker();
+  if (codec == Codec::Zstd) return zstd::unpacker();
+  if (codec == Codec::Lz4Block) return lz4BlockUnpacker();
+  require(codec == Codec::Lz4Frame, "this codec has no stream");
+  return lz4::frameUnpacker();
 }
 
 size_t packedBound(Codec codec, size_t size) {

@@ -1,7 +1,7 @@
 // The compression that Parquet pages and Arrow buffers use. Any thread may call any of these.
 #pragma once
 
-#include "platform/span.h"
+#include "formats/codecs/stream.h"
 
 namespace hashframe {
 
@@ -15,6 +15,9 @@ void decompress(Codec codec, Span packed, uint8_t* to, size_t size);
 // Whether a declared size is believable, by the stream's own header and the codec's greatest ratio. Ask before
 // allocating.
 bool canUnpackTo(Codec codec, Span packed, size_t size);
+
+// For data of any size. Not for None, nor for Lz4Hadoop, whose form the caller must tell.
+std::unique_ptr<Stream> unpackerOf(Codec codec);
 
 // The room that `compress` needs for this many bytes.
 size_t packedBound(Codec codec, size_t size);

@@ -44,6 +44,48 @@ bool unpackHadoop(Span packed, uint8_t* to, size_t size) {
   return size == 0 && packed.size == 0;
 }
 
+using FrameContext = std::unique_ptr<LZ4F_dctx, decltype(&LZ4F_freeDecompressionContext)>;
+
+FrameContext frameContext() {
+  LZ4F_dctx* made = nullptr;
+  if (LZ4F_isError(LZ4F_createDecompressionContext(&made, LZ4F_VERSION)) != 0) throw std::bad_alloc();
+  return {made, LZ4F_freeDecompressionContext};
+}
+
+size_t checked(size_t result) {
+  if (LZ4F_isError(result) == 0) return result;
+  throw Error(Fault::Input, std::string("the LZ4 data is damaged: ") + LZ4F_getErrorName(result));
+}
+
+class FrameUnpacker final : public Stream {
+ public:
+  Step step(Span input, uint8_t* to, size_t room, bool final) override {
+    require(!failed_, "the LZ4 data is damaged", Fault::Input);
+    Step done{0, 0, false};
+    // LZ4 stops at the end of each frame.
+    while (done.written < room && (done.read < input.size || mayHoldOutput_)) {
+      size_t read = input.size - done.read;
+      size_t written = room - done.written;
+      failed_ = true;
+      inFrame_ = checked(LZ4F_decompress(context_.get(), to + done.written, &written, input.data + done.read, &read,
+                                         nullptr)) != 0;
+      failed_ = false;
+      done.read += read;
+      done.written += written;
+      mayHoldOutput_ = inFrame_ && done.written == room;
+    }
+    done.needsRoom = done.read < input.size || mayHoldOutput_;
+    require(!final || done.needsRoom || !inFrame_, "the LZ4 data is cut off", Fault::Input);
+    return done;
+  }
+
+ private:
+  FrameContext context_ = frameContext();
+  bool inFrame_ = false;
+  bool mayHoldOutput_ = false;
+  bool failed_ = false;
+};
+
 }  // namespace
 
 // At best, each further byte of a match's length adds 255.
@@ -62,20 +104,14 @@ void decompressBlock(Span packed, uint8_t* to, size_t size) {
 }
 
 void decompressFrames(Span packed, uint8_t* to, size_t size) {
-  LZ4F_dctx* made = nullptr;
-  if (LZ4F_isError(LZ4F_createDecompressionContext(&made, LZ4F_VERSION)) != 0) throw std::bad_alloc();
-  const std::unique_ptr<LZ4F_dctx, decltype(&LZ4F_freeDecompressionContext)> context(made,
-                                                                                     LZ4F_freeDecompressionContext);
+  const FrameContext context = frameContext();
   LZ4F_decompressOptions_t options{};
   options.stableDst = 1;
   size_t expected = 0;
   while (packed.size > 0) {
     size_t read = packed.size;
     size_t written = size;
-    expected = LZ4F_decompress(context.get(), to, &written, packed.data, &read, &options);
-    if (LZ4F_isError(expected) != 0) {
-      throw Error(Fault::Input, std::string("the LZ4 data is damaged: ") + LZ4F_getErrorName(expected));
-    }
+    expected = checked(LZ4F_decompress(context.get(), to, &written, packed.data, &read, &options));
     require(read + written > 0, "the LZ4 data holds more than its declared size", Fault::Input);
     packed = {packed.data + read, packed.size - read};
     to += written;
@@ -91,5 +127,7 @@ void decompressAnyForm(Span packed, uint8_t* to, size_t size) {
   if (startsFrame(packed)) return decompressFrames(packed, to, size);
   decompressBlock(packed, to, size);
 }
+
+std::unique_ptr<Stream> frameUnpacker() { return std::make_unique<FrameUnpacker>(); }
 
 }  // namespace hashframe::lz4

@@ -1,9 +1,7 @@
 // zstd, a buffer at a time or as a stream.
 #pragma once
 
-#include <memory>
-
-#include "platform/span.h"
+#include "formats/codecs/stream.h"
 
 namespace hashframe::zstd {
 
@@ -11,19 +9,6 @@ bool canUnpackTo(Span packed, size_t size);
 void decompress(Span packed, uint8_t* to, size_t size);
 size_t packedBound(size_t size);
 size_t compress(Span plain, uint8_t* to);
-
-struct Step {
-  size_t read;
-  size_t written;
-  bool needsRoom;  // call again, with the input that was not read
-};
-
-class Stream {
- public:
-  virtual ~Stream() = default;
-  // `final` says that no input follows this.
-  virtual Step step(Span input, uint8_t* to, size_t room, bool final) = 0;
-};
 
 // Makes one frame with a checksum, the same however the input is cut.
 std::unique_ptr<Stream> packer();
