@@ -191,6 +191,8 @@ export const WRITE_OPTIONS = {
 export type ReadSettings = Checked<typeof READ_OPTIONS> & {
   /** The default of every pass. */
   batchBytes?: number;
+  /** Pages and record batches that would take more are unpacked to `tempDir`, and read from there in parts. */
+  wholeBytes?: number;
   slice?: Slice;
 };
 export type WriteSettings = Checked<typeof WRITE_OPTIONS>;

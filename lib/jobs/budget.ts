@@ -14,6 +14,9 @@ export interface Budget {
 
 export const batchFor = (limit: number): number => Math.floor(Math.max(1 << 16, Math.min(limit / 32, 4 * BATCH_BYTES)));
 
+/** Pages and record batches up to this size are read whole, which takes about three times as much. */
+export const wholeFor = (limit: number): number => Math.max(1 << 18, limit / 8);
+
 export function shareOut(limit: number, rest: Pick<Budget, 'tempDir' | 'signal' | 'notice'>): Budget {
   return { ...rest, held: limit / 3, batch: batchFor(limit) };
 }

@@ -19,7 +19,7 @@ import { Rejects } from '../formats/rejects';
 import { show, suggest } from '../messages';
 import { reuseFreedMemory } from '../runtime/reuse';
 import { memoryLimit } from '../runtime/settings';
-import { batchFor, type Budget, shareOut } from './budget';
+import { batchFor, type Budget, shareOut, wholeFor } from './budget';
 import { watchPressure } from './pressure';
 import { type Stream, unnumbered } from './rows';
 
@@ -106,8 +106,9 @@ async function declareTypes(inputs: readonly Input[], settings: JobSettings): Pr
 export function inputOptions(settings: JobSettings, input: number, apart: boolean): ReadSettings {
   const { tempDir, onNotice, signal } = settings;
   const { types, ...read } = readOf(settings, input);
-  const batchBytes = batchFor(limitOf(settings));
-  return { ...read, types: apart ? types : undefined, tempDir, onNotice, signal, batchBytes };
+  const limit = limitOf(settings);
+  const sizes = { batchBytes: batchFor(limit), wholeBytes: wholeFor(limit) };
+  return { ...read, types: apart ? types : undefined, tempDir, onNotice, signal, ...sizes };
 }
 
 /** With `apart`, each input must have every column that its own options give a type. */

@@ -122,12 +122,16 @@ export class ScratchFile {
   /** For small pieces that were just written: the page cache gives them faster than a thread would answer. */
   readNow(from: number, to: number): Uint8Array<ArrayBuffer> {
     const bytes = allocate<Uint8Array<ArrayBuffer>>(Uint8Array, to - from, false);
-    for (let done = 0; done < bytes.length;) {
-      const read = readSync(this.handle.fd, bytes, done, Math.min(bytes.length - done, 1 << 30), from + done);
-      if (read === 0) return bytes.slice(0, done);
-      done += read;
-    }
-    return bytes;
+    const done = this.readInto(bytes, from);
+    return done < bytes.length ? bytes.slice(0, done) : bytes;
+  }
+
+  /** As `readNow`. Returns how many bytes there were. */
+  readInto(bytes: Uint8Array, from: number): number {
+    let done = 0;
+    for (let read = 1; read > 0 && done < bytes.length; done += read)
+      read = readSync(this.handle.fd, bytes, done, Math.min(bytes.length - done, 1 << 30), from + done);
+    return done;
   }
 
   async *chunks(size: number): AsyncGenerator<Uint8Array> {

@@ -1,43 +1,30 @@
 // Where the bytes of messages come from: a file, of which only what is wanted is read, or a stream.
-import { Codec } from '../../../typings/codecs';
 import { NO_BYTES } from '../../column/arrow/model';
-import { asBuffer } from '../../column/wtf8';
-import { addon, allocate } from '../../runtime/addon';
+import { allocate } from '../../runtime/addon';
 import type { RandomAccess } from '../../storage/source';
 import type { Window } from '../../storage/window';
-import { readInt64 } from './flatbuffers';
+import { held, type Overflow, partOf, type Stored } from '../overflow';
 import { type Message, readMessage, readPrefix, type Region } from './messages';
 
 /** Up to this size, reading everything costs less than asking for parts. */
 export const SMALL_BYTES = 1 << 18;
 const PIECE_BYTES = 16 << 20;
 
-/** One buffer of a body. The caller stays within `size`. */
-export interface Stored {
-  readonly size: number;
-  /** Whether it is in memory, so that what is read from it shares that. */
-  readonly held: boolean;
-  read(from: number, to: number): Promise<Uint8Array> | Uint8Array;
-}
-
 export interface Messages {
   /** Nothing at the end. A body that was not asked for is passed over. */
   next(): Promise<Message | undefined>;
   /** The messages that `next` will give, where they can be read twice. */
   ahead?(): AsyncIterable<Message>;
-  /** Buffers of the last message. A file's are read all at once only if that takes no more than `most` bytes. */
-  buffers(regions: readonly Region[], most: number): Promise<Stored[]>;
+  /**
+   * Buffers of the last message. A file's are read all at once only if that takes no more than `most` bytes. A stream's
+   * may overflow.
+   */
+  buffers(regions: readonly Region[], most: number, overflow: Overflow): Promise<Stored[]>;
   /** Once there is no next message: the first bytes after the end marker, or nothing if there was no marker. */
   rest(): Promise<Uint8Array | undefined>;
 }
 
 const cutOff = (): RangeError => new RangeError('the Arrow data is cut off');
-
-const held = (bytes: Uint8Array): Stored => ({
-  size: bytes.length,
-  held: true,
-  read: (from, to) => bytes.subarray(from, to),
-});
 
 function copyOf(parts: readonly Uint8Array[]): Uint8Array {
   const copy = allocate(
@@ -131,8 +118,18 @@ export class StreamMessages implements Messages {
     return bytes.subarray(0, size);
   }
 
+  #takeOfBody(most: number): Promise<Uint8Array> {
+    const size = Math.min(this.#unread, most);
+    this.#unread -= size;
+    return this.#take(size);
+  }
+
+  async *#body(): AsyncGenerator<Uint8Array> {
+    while (this.#unread > 0) yield await this.#takeOfBody(SMALL_BYTES);
+  }
+
   async next(): Promise<Message | undefined> {
-    await this.buffers([]);
+    while (this.#unread > 0) await this.#takeOfBody(SMALL_BYTES);
     if ((await this.window.fill(1)).length === 0) return undefined;
     const { start, size } = readPrefix(await this.window.fill(8));
     const metadata = (await this.#take(start + size)).subarray(start);
@@ -142,19 +139,24 @@ export class StreamMessages implements Messages {
     return message;
   }
 
+  async buffers(regions: readonly Region[], _: number, overflow: Overflow): Promise<Stored[]> {
+    const body = await (this.#unread > overflow.most ? overflow.keep(this.#body(), this.#unread) : this.#hold(regions));
+    return regions.map(({ offset, size }) => partOf(body, offset, offset + size));
+  }
+
   /** Memory is taken a piece at a time, as the bytes come, so a size that lies costs nothing. */
-  async buffers(regions: readonly Region[]): Promise<Stored[]> {
+  async #hold(regions: readonly Region[]): Promise<Stored> {
+    const bodyBytes = this.#unread;
     const pieces: Uint8Array[] = [];
     for (let from = 0; this.#unread > 0; from += PIECE_BYTES) {
       const size = Math.min(this.#unread, PIECE_BYTES);
       const wanted = regions.some((region) => region.offset < from + size && region.offset + region.size > from);
       const piece = wanted ? allocate(Uint8Array, size, false) : undefined;
       for (let done = 0; done < size; done += SMALL_BYTES) {
-        const bytes = await this.#take(Math.min(size - done, SMALL_BYTES));
+        const bytes = await this.#takeOfBody(Math.min(size - done, SMALL_BYTES));
         piece?.set(bytes, done);
       }
       pieces.push(piece ?? NO_BYTES);
-      this.#unread -= size;
     }
     const read = (from: number, to: number): Uint8Array => {
       const parts = [];
@@ -162,34 +164,10 @@ export class StreamMessages implements Messages {
         parts.push(pieces[Math.floor(at / PIECE_BYTES)].subarray(at % PIECE_BYTES).subarray(0, to - at));
       return parts.length === 1 ? parts[0] : copyOf(parts);
     };
-    return regions.map(({ offset, size }) => ({
-      size,
-      held: true,
-      read: (from, to) => read(offset + from, offset + to),
-    }));
+    return { size: bodyBytes, held: true, read };
   }
 
   async rest(): Promise<Uint8Array | undefined> {
     return this.#marked ? (await this.window.fill(64)).subarray(0, 64) : undefined;
   }
-}
-
-/** Each buffer starts with its size unpacked, or with -1 if it was left as it is. */
-export async function unpacked(codec: Codec, buffers: readonly Stored[]): Promise<readonly Stored[]> {
-  if (codec === Codec.None) return buffers;
-  const parts: { bytes: Uint8Array; size: number }[] = [];
-  for (const buffer of buffers) {
-    const bytes = await buffer.read(0, buffer.size);
-    const size = bytes.length === 0 ? -1 : bytes.length < 8 ? NaN : readInt64(asBuffer(bytes), 0);
-    if (!(size >= -1 && size < 2 ** 32)) throw new RangeError('a compressed buffer has a damaged size, or takes 4 GiB');
-    parts.push({ bytes: size === 0 ? NO_BYTES : bytes.subarray(8), size });
-  }
-  const packed = parts.filter(({ size }) => size > 0);
-  const results = addon.unpackBuffers(
-    codec,
-    packed.map(({ bytes }) => bytes),
-    packed.map(({ size }) => size),
-  );
-  packed.forEach((part, i) => (part.bytes = results[i]));
-  return parts.map(({ bytes }) => held(bytes));
 }

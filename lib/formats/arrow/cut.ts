@@ -4,7 +4,7 @@ import { type ArrowArray, Layout, layoutOf, NO_BYTES } from '../../column/arrow/
 import { sliceBits } from '../../column/take';
 import { asBuffer } from '../../column/wtf8';
 import { addon } from '../../runtime/addon';
-import type { Stored } from './bodies';
+import type { Stored } from '../overflow';
 import { readInt64 } from './flatbuffers';
 import type { Node } from './nodes';
 

@@ -1,4 +1,5 @@
 // Turns the messages that follow a schema into frames of the picked columns.
+import { Codec } from '../../../typings/codecs';
 import { emptyArray, importArray } from '../../column/arrow/import';
 import { type ArrowArray, entriesField, type Field } from '../../column/arrow/model';
 import { concat } from '../../column/concat';
@@ -7,8 +8,10 @@ import { type Frame, makeFrame, sliceRows } from '../../column/frame';
 import { handOver } from '../../column/lending';
 import { inColumn, show } from '../../messages';
 import type { Reading } from '../batch';
+import type { Overflow, Stored } from '../overflow';
 import { dtypeRestorer, DTYPES_KEY } from '../stored-types';
-import { type Messages, type Stored, unpacked } from './bodies';
+import type { Messages } from './bodies';
+import { type Packed, packedOf, unpackedInMemory, unpackedOnDisk } from './compressed';
 import { Budget, cut, OverBudget } from './cut';
 import { dictionaryOf, type Message, readRecords, type Records } from './messages';
 import { locateNodes, type Node, withDescendants } from './nodes';
@@ -60,6 +63,7 @@ export class Decoder {
     private readonly schema: Schema,
     private readonly messages: Messages,
     { pick, batchBytes }: Pick<Reading, 'pick' | 'batchBytes'>,
+    private readonly overflow: Overflow,
   ) {
     const { fields } = schema;
     const wanted = new Set(pick(fields.map(({ name }) => name)));
@@ -78,18 +82,34 @@ export class Decoder {
     return known?.parts[0];
   }
 
+  /** `owners` has the column of each buffer. */
+  async #unpack(codec: Codec, stored: readonly Stored[], owners: readonly Field[]): Promise<Stored[]> {
+    const { overflow } = this;
+    const fits = (parts: readonly { size: number }[]): boolean =>
+      parts.reduce((total, { size }) => total + size, 0) <= overflow.most;
+    const hold = fits(stored);
+    const packed: Packed[] = [];
+    for (const [i, buffer] of stored.entries()) packed.push(await ofColumn(owners[i], packedOf(buffer, hold)));
+    if (hold && fits(packed)) {
+      return unpackedInMemory(codec, packed).catch(async (error: unknown) => {
+        // All were unpacked at once. Only one at a time tells which it was.
+        for (const [i, one] of packed.entries()) await ofColumn(owners[i], unpackedInMemory(codec, [one]));
+        throw error;
+      });
+    }
+    const buffers = [];
+    for (const [i, one] of packed.entries())
+      buffers.push(await ofColumn(owners[i], unpackedOnDisk(codec, one, overflow)));
+    return buffers;
+  }
+
   async #load(columns: readonly Node[], { codec }: Records): Promise<readonly Stored[]> {
     const families = columns.map(withDescendants);
     const regions = families.flat().flatMap((node) => node.regions);
-    const stored = await this.messages.buffers(regions, this.#most);
-    const buffers = await unpacked(codec, stored).catch(async (error: unknown) => {
-      // All were unpacked at once. Only one column at a time tells which it was.
-      for (const nodes of families) {
-        const own = stored.splice(0, nodes.flatMap((node) => node.regions).length);
-        await ofColumn(nodes[0].field, unpacked(codec, own));
-      }
-      throw error;
-    });
+    await this.overflow.clear();
+    const stored = await this.messages.buffers(regions, this.#most, this.overflow);
+    const owners = families.flatMap((nodes) => nodes.flatMap((node) => node.regions.map(() => nodes[0].field)));
+    const buffers = codec === Codec.None ? stored : await this.#unpack(codec, stored, owners);
     let next = 0;
     for (const node of families.flat()) {
       node.buffers = buffers.slice(next, (next += node.regions.length));

@@ -4,7 +4,7 @@ import { type Field, Layout, layoutOf } from '../../column/arrow/model';
 import type { Data } from '../../column/data';
 import { inColumn } from '../../messages';
 import { MAX_ROWS } from '../../runtime/addon';
-import type { Stored } from './bodies';
+import type { Stored } from '../overflow';
 import { type Records, type Region, V5 } from './messages';
 
 /** One field in one batch. */

@@ -8,6 +8,7 @@ import { Window } from '../../storage/window';
 import { concatFrames } from '../../table/concat';
 import type { Batch, Reading } from '../batch';
 import { BATCH_BYTES } from '../limits';
+import { Overflow } from '../overflow';
 import { FileMessages, type Messages, SMALL_BYTES, StreamMessages } from './bodies';
 import { Decoder } from './decoder';
 import { openFile } from './footer';
@@ -20,7 +21,8 @@ import { readSchema } from './schema';
 const GROUP_BYTES = 1 << 20;
 const GROUP_FRAMES = 1024;
 
-type Wishes = Pick<Reading, 'name' | 'schemaOnly'> & Partial<Pick<Reading, 'pick' | 'batchBytes' | 'notice'>>;
+type Wishes = Pick<Reading, 'name' | 'schemaOnly'> &
+  Partial<Pick<Reading, 'pick' | 'batchBytes' | 'notice' | 'options'>>;
 
 export interface ArrowInput {
   readonly head: Buffer;
@@ -74,11 +76,16 @@ async function* decode(
   if (!any) yield decoder.empty();
 }
 
-async function* streamFrames(messages: Messages, wishes: Wishes, groupBytes?: number): AsyncGenerator<Frame> {
+async function* streamFrames(
+  messages: Messages,
+  wishes: Wishes,
+  overflow: Overflow,
+  groupBytes?: number,
+): AsyncGenerator<Frame> {
   const first = await messages.next();
   if (first?.kind !== Kind.Schema) throw new RangeError('the Arrow stream does not start with a schema');
   const schema = await withTrueNullability(readSchema(first.header), messages.ahead?.bind(messages));
-  const decoder = new Decoder(schema, messages, decoding(wishes));
+  const decoder = new Decoder(schema, messages, decoding(wishes), overflow);
   async function* following(): AsyncGenerator<Message> {
     for (let message = await messages.next(); message; message = await messages.next()) yield message;
     const rest = await messages.rest();
@@ -90,20 +97,20 @@ async function* streamFrames(messages: Messages, wishes: Wishes, groupBytes?: nu
   yield* decode(decoder, following(), wishes, { groupBytes });
 }
 
-async function* inputFrames(input: ArrowInput, wishes: Wishes): AsyncGenerator<Frame> {
+async function* inputFrames(input: ArrowInput, wishes: Wishes, overflow: Overflow): AsyncGenerator<Frame> {
   if (isOldFeather(input.head))
     throw new RangeError('the file is Feather version 1; save it as version 2, which is Arrow IPC');
   if (!isArrow(input.head)) throw new RangeError('the file does not start as Arrow IPC does');
   if (isArrowFile(input.head)) {
     const { schema, messages, listed } = await openFile(await input.randomAccess());
-    const decoder = new Decoder(await withTrueNullability(schema, listed), messages, decoding(wishes));
+    const decoder = new Decoder(await withTrueNullability(schema, listed), messages, decoding(wishes), overflow);
     yield* decode(decoder, listed(), wishes, { mayReplace: false });
   } else if (input.seekable) {
-    yield* streamFrames(new FileMessages(await input.randomAccess()), wishes);
+    yield* streamFrames(new FileMessages(await input.randomAccess()), wishes, overflow);
   } else {
     const window = new Window(input.chunks());
     try {
-      yield* streamFrames(new StreamMessages(window), wishes);
+      yield* streamFrames(new StreamMessages(window), wishes, overflow);
     } finally {
       await window.close();
     }
@@ -111,21 +118,27 @@ async function* inputFrames(input: ArrowInput, wishes: Wishes): AsyncGenerator<F
 }
 
 /** The layers below know no file. They tell of its content by a RangeError, or by an InputError without a name. */
-async function* inFile(name: string, frames: AsyncIterable<Frame>): AsyncGenerator<Batch> {
+async function* inFile(
+  { name, options }: Wishes,
+  frames: (overflow: Overflow) => AsyncIterable<Frame>,
+): AsyncGenerator<Batch> {
+  const overflow = new Overflow(options);
   try {
-    for await (const frame of frames) yield { frame };
+    for await (const frame of frames(overflow)) yield { frame };
   } catch (cause) {
     const unnamed =
       cause instanceof InputError ? cause.file === undefined : (cause as Error | undefined)?.name === 'RangeError';
     throw unnamed ? new InputError((cause as Error).message, name, undefined, { cause }) : cause;
+  } finally {
+    await overflow.clear();
   }
 }
 
 export function readArrow(input: ArrowInput, reading: Wishes): AsyncGenerator<Batch> {
-  return inFile(reading.name, inputFrames(input, reading));
+  return inFile(reading, (overflow) => inputFrames(input, reading, overflow));
 }
 
 /** Record batches smaller than `groupBytes` are joined. */
 export function readArrowStream(window: Window, reading: Wishes, groupBytes?: number): AsyncGenerator<Batch> {
-  return inFile(reading.name, streamFrames(new StreamMessages(window), reading, groupBytes));
+  return inFile(reading, (overflow) => streamFrames(new StreamMessages(window), reading, overflow, groupBytes));
 }

@@ -1,14 +1,16 @@
 // Decodes column chunks a few pages at a time, so that memory follows the batch and not the row group.
 import type { TypedArray } from '../../../../typings/addon';
-import { Encoding } from '../../../../typings/parquet';
 import type { DecodedRun, Leaf, Run } from '../../../../typings/parquet-read';
 import { buffersOf, type Data, fromArray, plain } from '../../../column/data';
 import { distinctEntries, hiddenCodes } from '../../../column/dictionary';
 import { InputError } from '../../../errors';
 import { count, show } from '../../../messages';
 import { addon, free } from '../../../runtime/addon';
+import { Cutter } from './cutter';
 import { EntryQueue } from './entries';
-import { inflate, needsZlib, type PageReader, type StoredPage } from './pages';
+import { ENTRY_BYTES, isCoded, type StoredPage } from './page';
+import { largeDictionary } from './page-values';
+import { inflate, needsZlib, type PageReader } from './pages';
 import type { LeafField } from './schema';
 
 /** Keeps the text of a run within 32-bit offsets. */
@@ -52,9 +54,6 @@ export function valuesOf({ type }: LeafField, { buffers, count: length, problem,
   return plain(type.dtype, length, offsets ? { ...buffers, values: values.subarray(0, offsets[length]) } : buffers);
 }
 
-const isCoded = ({ encoding }: StoredPage): boolean =>
-  encoding === Encoding.PlainDictionary || encoding === Encoding.RleDictionary;
-
 export class Chunk {
   readonly queue = new EntryQueue();
   readonly #leaf: Leaf;
@@ -62,6 +61,8 @@ export class Chunk {
   #dictionary: { stored: Data; values: Data; recoding?: Int32Array } | undefined;
   /** Was read, but belongs to the next run. */
   #ahead: StoredPage | undefined;
+  #cutter: Cutter | undefined;
+  #begun = false;
   #rowsSeen = 0;
 
   /** `wanted` is about how many decoded bytes to have waiting. */
@@ -78,7 +79,7 @@ export class Chunk {
   }
 
   get #ended(): boolean {
-    return this.pages.left === 0 && !this.#ahead;
+    return this.pages.left === 0 && !this.#ahead && !this.#cutter?.left;
   }
 
   get wholeRows(): number {
@@ -89,23 +90,37 @@ export class Chunk {
     return !this.#ended && (this.wholeRows <= 0 || this.queue.bytes < this.sizes.wanted / 2);
   }
 
+  /** Or the next part of a large one. */
+  async #nextPage(wanted: number): Promise<StoredPage> {
+    while (!this.#cutter?.left) {
+      const page = await this.pages.next(wanted * this.sizes.packedShare);
+      if (page.isDictionary && this.#begun) throw new InputError('it has a dictionary after its first page');
+      this.#begun = true;
+      if ('body' in page) return page;
+      if (page.isDictionary) {
+        this.#cutter = new Cutter(this.#leaf, largeDictionary(this.#leaf, page));
+      } else {
+        (this.#cutter ??= new Cutter(this.#leaf)).open(page);
+        break;
+      }
+    }
+    return this.#cutter.next(Math.min(wanted, this.pages.most));
+  }
+
   async #nextPages(): Promise<StoredPage[]> {
-    const { wanted, packedShare } = this.sizes;
+    const { wanted } = this.sizes;
     const pages: StoredPage[] = [];
     for (let bytes = 0; !this.#ended && bytes < Math.min(wanted, MOST_RUN_BYTES);) {
-      const page = this.#ahead ?? (await this.pages.next((wanted - bytes) * packedShare));
+      const page = this.#ahead ?? (await this.#nextPage(wanted - bytes));
       this.#ahead = undefined;
-      if (page.isDictionary) {
-        if (this.#dictionary ?? (this.#rowsSeen > 0 || pages.length > 0))
-          throw new InputError('it has a dictionary after its first page');
-        return [page];
-      }
+      if (page.isDictionary) return [page];
       if (this.#isText && pages.length > 0 && isCoded(page) !== isCoded(pages[0])) {
         this.#ahead = page;
         break;
       }
       pages.push(page);
-      bytes += page.size + 8 * page.count + 1;
+      if (page.isPart) break; // The next part takes its memory.
+      bytes += page.size + ENTRY_BYTES * page.count + 1;
     }
     return pages;
   }

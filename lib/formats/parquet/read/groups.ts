@@ -3,6 +3,8 @@ import { type Frame, makeFrame } from '../../../column/frame';
 import { InputError } from '../../../errors';
 import { count } from '../../../messages';
 import { free } from '../../../runtime/addon';
+import type { Reading } from '../../batch';
+import { Overflow } from '../../overflow';
 import type { RowGroup } from '../format';
 import { assemble } from './assemble';
 import { Chunk, fill, inField } from './chunk';
@@ -19,6 +21,8 @@ const MOST_READ = 8 << 20;
 const STEP_BYTES = 16 << 20;
 /** Where this many groups fit a batch, they become one frame. */
 const LEAST_JOINED = 4;
+/** Reading a page in parts takes about this much. */
+const LEAST_LARGE = 1 << 16;
 
 interface Part {
   readonly top: Field;
@@ -119,6 +123,7 @@ async function* readSteps(
   fields: readonly Field[],
   batchBytes: number,
   joined: boolean,
+  overflow: Overflow,
 ): AsyncGenerator<Frame> {
   const steps = inSteps(groups, Math.min(batchBytes, STEP_BYTES));
   const rooms = joined
@@ -143,13 +148,40 @@ async function* readSteps(
         const { top, leaf, place } = part;
         const wanted = fetched.has(part) ? Infinity : (batchBytes * part.bytes) / bytes;
         const sizes = { rows, wanted, packedShare: (place.to - place.from) / part.bytes, isNested: top !== leaf };
-        const pages = new PageReader(footer.file, place, fetched.get(part));
+        // Each column holds a page at the same time.
+        const share = fetched.has(part) ? 1 : (part.bytes / bytes + 1 / parts.length) / 2;
+        const most = Math.max(Math.min(LEAST_LARGE, overflow.most), overflow.most * share);
+        const pages = new PageReader(footer.file, place, overflow, most, fetched.get(part));
         return new Chunk(top.name, leaf, pages, sizes, rooms[p]?.bind(undefined, group));
       });
     });
     await fill(chunks.flat());
     for (const bytes of fetched.values()) free(bytes);
     for (const group of step) yield* framesOf(group, chunks.shift() as Chunk[], fields, batchBytes);
+    await overflow.clear();
+  }
+}
+
+async function* readSpans(
+  footer: Footer,
+  groups: readonly Group[],
+  fields: readonly Field[],
+  batchBytes: number,
+  overflow: Overflow,
+): AsyncGenerator<Frame> {
+  const spans = inSteps(groups, batchBytes);
+  if (groups.length < LEAST_JOINED * spans.length) {
+    yield* readSteps(footer, groups, fields, batchBytes, false, overflow);
+    return;
+  }
+  for (const span of spans) {
+    const held: Frame[] = [];
+    const frames = readSteps(footer, span, fields, batchBytes, span.length > 1, overflow);
+    for await (const frame of frames) {
+      if (span.length === 1) yield frame;
+      else held.push(frame);
+    }
+    if (held.length > 0) yield joinGroups(held);
   }
 }
 
@@ -158,21 +190,12 @@ export async function* readGroups(
   footer: Footer,
   rowGroups: readonly RowGroup[],
   fields: readonly Field[],
-  batchBytes: number,
+  { batchBytes, options }: Reading,
 ): AsyncGenerator<Frame> {
-  const groups = describe(footer, rowGroups, fields);
-  const spans = inSteps(groups, batchBytes);
-  if (groups.length < LEAST_JOINED * spans.length) {
-    yield* readSteps(footer, groups, fields, batchBytes, false);
-    return;
-  }
-  for (const span of spans) {
-    const held: Frame[] = [];
-    const frames = readSteps(footer, span, fields, batchBytes, span.length > 1);
-    for await (const frame of frames) {
-      if (span.length === 1) yield frame;
-      else held.push(frame);
-    }
-    if (held.length > 0) yield joinGroups(held);
+  const overflow = new Overflow(options);
+  try {
+    yield* readSpans(footer, describe(footer, rowGroups, fields), fields, batchBytes, overflow);
+  } finally {
+    await overflow.clear();
   }
 }

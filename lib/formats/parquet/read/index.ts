@@ -36,17 +36,12 @@ function wantedFields(footer: Footer, reading: Reading): Field[] {
 }
 
 /** INT96 is read in nanoseconds, unless those do not reach. Only a pass over its values tells. */
-async function settleUnits(
-  footer: Footer,
-  groups: readonly RowGroup[],
-  field: Field,
-  batchBytes: number,
-): Promise<void> {
+async function settleUnits(footer: Footer, groups: readonly RowGroup[], field: Field, reading: Reading): Promise<void> {
   const leaves = leavesOf(field).filter(({ element }) => element.type === Physical.Int96);
   if (leaves.length === 0) return;
   try {
     if (!leaves[0].dropsDigits) {
-      for await (const frame of readGroups(footer, groups, [field], batchBytes)) discardFrame(handOver(frame));
+      for await (const frame of readGroups(footer, groups, [field], reading)) discardFrame(handOver(frame));
       return;
     }
   } catch (error) {
@@ -111,7 +106,7 @@ async function* readFrames(footer: Footer, reading: Reading): AsyncGenerator<Fra
     ({ numRows, columns }) => numRows === 0 && columns.some(({ metadata }) => metadata?.numValues),
   );
   if (hidden) throw new InputError('the Parquet footer is damaged: a row group has values but no rows');
-  for (const field of fields) await settleUnits(footer, filled, field, reading.batchBytes);
+  for (const field of fields) await settleUnits(footer, filled, field, reading);
   const note = (key: string): string | undefined => footer.keyValues?.find((entry) => entry.key === key)?.value;
   const [restoreDtypes, arrowSchema, geo] = [dtypeRestorer(note(DTYPES_KEY)), note(ARROW_SCHEMA_KEY), note(GEO_KEY)];
   const restore = (stored: Frame): Frame => {
@@ -122,7 +117,7 @@ async function* readFrames(footer: Footer, reading: Reading): AsyncGenerator<Fra
   const groups = reading.schemaOnly ? [] : neededGroups(footer, own, fields, reading, restore);
   if (groups.length === 0) yield restore(emptyFrame(fields));
   else
-    for await (const frame of readGroups(footer, groups, fields, reading.batchBytes))
+    for await (const frame of readGroups(footer, groups, fields, reading))
       for (const part of capped(frame, reading.batchBytes)) yield handOver(restore(part));
 }
 
