@@ -103,6 +103,7 @@ export interface ColumnMetadata {
   dataPageOffset: number;
   dictionaryPageOffset?: number;
   statistics?: Statistics;
+  sizes?: { textBytes?: number };
 }
 
 export interface ColumnChunk {
@@ -209,6 +210,7 @@ const COLUMN_METADATA: Layout = {
   9: ['dataPageOffset', 'i64', true],
   11: ['dictionaryPageOffset', 'i64'],
   12: ['statistics', STATISTICS],
+  16: ['sizes', { 1: ['textBytes', 'i64'] }],
 };
 
 export const ROW_GROUP: Layout = {

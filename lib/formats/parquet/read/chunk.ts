@@ -120,7 +120,7 @@ export class Chunk {
       }
       pages.push(page);
       if (page.isPart) break; // The next part takes its memory.
-      bytes += page.size + ENTRY_BYTES * page.count + 1;
+      bytes += this.pages.growth * page.size + ENTRY_BYTES * page.count + 1;
     }
     return pages;
   }

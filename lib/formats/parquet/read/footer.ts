@@ -1,5 +1,6 @@
 // Reads a Parquet footer, and holds its counts and offsets against each other.
 import { asBuffer } from '../../../column/wtf8';
+import { Encoding } from '../../../../typings/parquet';
 import { InputError } from '../../../errors';
 import { count } from '../../../messages';
 import type { RandomAccess } from '../../../storage/source';
@@ -56,6 +57,12 @@ export interface ChunkPlace {
   readonly to: number;
   /** Where the next chunk starts. */
   readonly limit: number;
+}
+
+/** Text that shares its prefixes may take many times its pages. Only newer writers tell how much. */
+export function growthOf({ encodings, sizes, uncompressedSize }: ColumnMetadata): number {
+  if (!sizes?.textBytes || !encodings?.includes(Encoding.DeltaByteArray)) return 1;
+  return Math.max(1, sizes.textBytes / (uncompressedSize || 1));
 }
 
 /** Writers put 0 for the kind of page that a chunk lacks. */

@@ -9,8 +9,9 @@ import type { RowGroup } from '../format';
 import { assemble } from './assemble';
 import { Chunk, fill, inField } from './chunk';
 import type { Entries } from './entries';
-import { type ChunkPlace, chunkLocator, type Footer } from './footer';
+import { type ChunkPlace, chunkLocator, type Footer, growthOf } from './footer';
 import { joinGroups, roomFor } from './joining';
+import { ENTRY_BYTES } from './page';
 import { PageReader } from './pages';
 import { type Field, type LeafField, leavesOf } from './schema';
 
@@ -50,7 +51,12 @@ function describe(footer: Footer, rowGroups: readonly RowGroup[], fields: readon
           throw new InputError('the footer gives its pages another type or name than the schema');
         if (leaf.slotRepetition > 0 ? numValues < group.numRows : numValues !== group.numRows)
           throw new InputError(`the footer gives it ${count(numValues, 'value')} in ${count(group.numRows, 'row')}`);
-        return { top, leaf, place, bytes: Math.max(uncompressedSize, 8 * numValues) };
+        return {
+          top,
+          leaf,
+          place,
+          bytes: Math.max(growthOf(place.metadata) * uncompressedSize, ENTRY_BYTES * numValues),
+        };
       }),
     );
     return { rows: group.numRows, parts, bytes: parts.reduce((total, { bytes }) => total + bytes, 0) };

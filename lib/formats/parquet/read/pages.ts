@@ -7,7 +7,7 @@ import type { RandomAccess } from '../../../storage/source';
 import { held, type Overflow, type Stored } from '../../overflow';
 import { Compression, PAGE_HEADER, type PageHeader } from '../format';
 import { ThriftEnded, ThriftReader } from '../thrift';
-import type { ChunkPlace } from './footer';
+import { type ChunkPlace, growthOf } from './footer';
 import { crcOf, keepPage, type LargePage, zlibDamage } from './large-page';
 import { describe, ENTRY_BYTES, isCoded, type StoredPage, withBody } from './page';
 
@@ -39,6 +39,7 @@ export function inflate(page: StoredPage): Promise<StoredPage> {
 export class PageReader {
   /** Values that the footer promises, in pages that are still to come. */
   left: number;
+  readonly growth: number;
   #at: number;
   #window: Uint8Array;
   readonly #own: Uint8Array[] = [];
@@ -53,6 +54,7 @@ export class PageReader {
     bytes: Uint8Array = new Uint8Array(),
   ) {
     this.left = place.metadata.numValues;
+    this.growth = growthOf(place.metadata);
     this.#at = place.from;
     this.#window = bytes;
   }
@@ -99,7 +101,7 @@ export class PageReader {
       const isPlain = encoding === Encoding.Plain || encoding === Encoding.PlainDictionary;
       return isPlain && this.place.metadata.type !== Physical.Boolean && uncompressedSize > this.most;
     }
-    return Math.max(compressedSize, uncompressedSize, ENTRY_BYTES * numValues) > this.most;
+    return Math.max(compressedSize, this.growth * uncompressedSize, ENTRY_BYTES * numValues) > this.most;
   }
 
   #pass(size: number): void {
