@@ -3,7 +3,6 @@ import { Encoding, Physical } from '../../../../typings/parquet';
 import type { Leaf } from '../../../../typings/parquet-read';
 import { ByteWriter } from '../../../column/wtf8';
 import { allocate } from '../../../runtime/addon';
-import type { Kept } from '../../overflow';
 import { Cursor, Deltas, expect, hybrid } from './cursor';
 import type { LargePage } from './large-page';
 import { isCoded } from './page';
@@ -23,8 +22,7 @@ export interface Values {
 /** A dictionary in the scratch file. */
 export interface LargeDictionary {
   readonly count: number;
-  readonly kept: Kept;
-  startOf(code: number): number;
+  copy(code: number, out: ByteWriter): void;
 }
 
 /** 0 for booleans and for bytes of any length. */
@@ -40,17 +38,29 @@ export function putUint32(out: ByteWriter, value: number): void {
   out.size = out.bytes.writeUInt32LE(value, out.size);
 }
 
-export function largeDictionary(leaf: Leaf, { kept, count }: LargePage): LargeDictionary {
-  const cursor = new Cursor(kept);
-  const width = widthOf(leaf);
-  expect(count * (width || 4) <= kept.size, 'a page ends before its values do');
-  if (leaf.physical !== Physical.ByteArray) return { count, kept, startOf: (code) => code * width };
+function startsOf(cursor: Cursor, count: number): Uint32Array {
   const starts = allocate(Uint32Array, count + 1);
   for (let i = 1; i <= count; i++) {
     cursor.skip(cursor.uint32());
     starts[i] = cursor.at;
   }
-  return { count, kept, startOf: (code) => starts[code] };
+  return starts;
+}
+
+export function largeDictionary(leaf: Leaf, { kept, count }: LargePage): LargeDictionary {
+  const cursor = new Cursor(kept);
+  const width = widthOf(leaf);
+  expect(count * (width || 4) <= kept.size, 'a page ends before its values do');
+  const starts = leaf.physical === Physical.ByteArray ? startsOf(new Cursor(kept), count) : undefined;
+  const copy = (code: number, out: ByteWriter): void => {
+    const from = starts ? starts[code] : code * width;
+    const size = starts ? starts[code + 1] - from : width;
+    // Writers number the entries as they first meet them, so most codes of a large dictionary come in order.
+    if (from === cursor.at) return cursor.copy(size, out);
+    out.reserve(size);
+    kept.readInto(out.bytes.subarray(out.size, (out.size += size)), from);
+  };
+  return { count, copy };
 }
 
 function coded(cursor: Cursor, dictionary: LargeDictionary | undefined): Values {
@@ -65,10 +75,7 @@ function coded(cursor: Cursor, dictionary: LargeDictionary | undefined): Values 
   const copy = (out: ByteWriter): void => {
     const code = next();
     expect(code < dictionary.count, 'a page has a code that its dictionary lacks');
-    const from = dictionary.startOf(code);
-    const size = dictionary.startOf(code + 1) - from;
-    out.reserve(size);
-    dictionary.kept.readInto(out.bytes.subarray(out.size, (out.size += size)), from);
+    dictionary.copy(code, out);
   };
   return { encoding: Encoding.Plain, copy };
 }
