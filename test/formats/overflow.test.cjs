@@ -7,7 +7,7 @@ const { spelledOutBytes } = require('../../dist/column/frame');
 const { toValues } = require('../../dist/column/to-values');
 const { Input } = require('../../dist/formats/input');
 const { addon } = require('../../dist/runtime/addon');
-const { ipc, streamOf, vector } = require('../support/arrow.cjs');
+const { batch, ipc, streamOf, vector } = require('../support/arrow.cjs');
 const { scratchFolder } = require('../support/files.cjs');
 const files = require('../support/parquet-files.cjs');
 
@@ -64,6 +64,17 @@ describe('Parquet', () => {
     const pages = [{ ...page({ count: 3, values, header: { type: 3, data: undefined, dataV2 } }), count: 3 }];
     const file = byHand(leaf('v', files.OPTIONAL, 'bytes', { converted: 0 }), 3, [pages]);
     expect(await inParts(file)).toEqual({ v: ['abc', null, 'abd'] });
+  });
+
+  test('a small page overflows if the footer says that its text is large', async () => {
+    const values = hex('8001 04 01 00 8001 04 01 02 61');
+    const column = leaf('v', REQUIRED, 'bytes', { converted: 0 });
+    const file = byHand(column, 1, [[page({ count: 1, encoding: 7, values })]], (_, chunk) =>
+      Object.assign(chunk, { encodings: [7], sizes: { textBytes: 1 << 30 } }),
+    );
+    const options = { wholeBytes: 1 << 20, tempDir: folder.path('missing') };
+    await expect(read(file, options)).rejects.toThrow(options.tempDir);
+    expect(await read(file, { wholeBytes: 1 << 20 })).toEqual({ v: ['a'] });
   });
 
   const BLOCK = '80 04000000 61626364';
@@ -130,6 +141,20 @@ describe('Arrow', () => {
     const stream = ipc({ x: vector(words) });
     expect(await inParts(Readable.from([stream]))).toEqual({ x: words });
     await expect(inParts(Readable.from([stream.subarray(0, -1000)]))).rejects.toThrow('cut off');
+  });
+
+  test('views that point all over their buffers', async () => {
+    const [count, size] = [20_000, 20];
+    const cells = Array.from({ length: count }, (_, i) => String(i).padStart(size, '.'));
+    const data = [0, 1].map((half) => Buffer.from(cells.filter((_, i) => i % 2 === half).join('')));
+    const order = cells.map((_, row) => (row * 7919) % count);
+    // Every eighth row is missing, and its view points nowhere.
+    const views = Int32Array.from(order.flatMap((i, row) => [size, 0x2e2e2e2e, row % 8 ? i % 2 : 9, size * (i >> 1)]));
+    const nulls = { nullCount: count / 8, validity: new Uint8Array(count / 8).fill(0xfe) };
+    const stream = streamOf([
+      batch(flechette.utf8View(), count, { values: new Uint8Array(views.buffer), data, ...nulls }),
+    ]);
+    expect(await read(stream)).toEqual({ x: order.map((i, row) => (row % 8 ? cells[i] : null)) });
   });
 
   test.each([-1, 1, 2 ** 31])('a size that is wrong by %d', async (more) => {

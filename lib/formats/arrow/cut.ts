@@ -7,6 +7,7 @@ import { addon } from '../../runtime/addon';
 import type { Stored } from '../overflow';
 import { readInt64 } from './flatbuffers';
 import type { Node } from './nodes';
+import { withOwnCells } from './scattered';
 
 /** The rows would take more than they may. */
 export class OverBudget extends RangeError {
@@ -18,11 +19,19 @@ export class OverBudget extends RangeError {
 /** Counts the bytes that rows will take as columns, before they are read. */
 export class Budget {
   spent = 0;
+  #wasted = 0;
 
   constructor(private readonly most = 2 ** 31) {}
 
   spend(bytes: number): void {
     if ((this.spent += bytes) > this.most) throw new OverBudget();
+  }
+
+  /** Whether this many bytes that no row needs may be read along. */
+  mayWaste(bytes: number): boolean {
+    if (this.#wasted + bytes > 2 * this.most) return false;
+    this.#wasted += Math.max(0, bytes);
+    return true;
   }
 }
 
@@ -69,6 +78,9 @@ async function cutViews(
   const values = await part(stored, 16 * from, 16 * (from + array.length), 'views');
   const [total, ...reach] = addon.measureViews(array, values, data.length);
   budget.spend(total);
+  const reached = data.reduce((sum, _, i) => sum + reach[2 * i + 1] - reach[2 * i], 0);
+  const readable = data.every(({ held, size }, i) => !held && reach[2 * i] >= 0 && reach[2 * i + 1] <= size);
+  if (readable && !budget.mayWaste(reached - total)) return withOwnCells(array, values, data);
   const buffers = [];
   for (const [i, buffer] of data.entries()) buffers.push(await part(buffer, reach[2 * i], reach[2 * i + 1], 'views'));
   return { ...array, values, viewed: { buffers, bases: Int32Array.from(data, (_, i) => reach[2 * i]) } };
