@@ -3,6 +3,7 @@
 
 #include "column/cast.h"
 #include "column/concat.h"
+#include "column/packed_rows.h"
 #include "formats/csv/csv.h"
 #include "formats/json/json.h"
 #include "harness.h"
@@ -47,7 +48,7 @@ Columns anyColumns(Harness& run, size_t count, std::deque<Column>& dictionaries)
 
 void runKernel(Harness& run) {
   std::deque<Column> dictionaries;
-  const size_t kernel = run.pick(11);
+  const size_t kernel = run.pick(13);
   const Columns keys = anyColumns(run, 1 + run.pick(2), dictionaries);
   const Context& context = run.context;
   const std::vector<bool> flags(keys.size(), run.flip());
@@ -65,6 +66,8 @@ void runKernel(Harness& run) {
     case 8: concat(context, keys); break;
     case 9: writeCsv(context, keys, ",", run.flip()); break;
     case 10: writeJson(context, keys, flags, std::vector<std::string>(keys.size() + 1, ",")); break;
+    case 11: packRows(context, keys); break;
+    case 12: unpackRows(context, keys[0], {anyType(run), anyType(run), anyType(run)}); break;
     default: {
       if (run.flip()) {
         const Block chosen = run.filled(Element::Uint8, keys[0].length);
