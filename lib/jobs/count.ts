@@ -117,7 +117,7 @@ class Counter {
         weight = weigh(parts[0].rows);
         if (weight > budget.held / 2 && parts[0].rows.numRows > 1) {
           const share = tallies.share(bytes);
-          yield* this.#spilled(chained(parts, stream), share && (share * budget.held) / (2 * weight), depth);
+          yield* this.#spilled(parts, stream, share && (share * budget.held) / (2 * weight), depth);
           return;
         }
         // Waiting for the rows to grow keeps the work linear.
@@ -132,12 +132,17 @@ class Counter {
     }
   }
 
-  async *#spilled(tallies: Stream, share: number | undefined, depth: number): AsyncGenerator<Rows> {
+  async *#spilled(
+    first: Held[],
+    rest: AsyncIterator<Rows>,
+    share: number | undefined,
+    depth: number,
+  ): AsyncGenerator<Rows> {
     this.budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
-    const spill = new Spill(this.budget, share, depth, this.plan.keys.length + 1);
+    const spill = new Spill(this.budget, share, depth, first[0].rows);
     try {
-      for (const run of await spill.split(tallies, (frame) => countKeys(this.plan, frame)))
-        await spill.keep(this.totals(holdable(run), depth + 1));
+      for (const run of await spill.split(chained(first, rest), (frame) => countKeys(this.plan, frame)))
+        await spill.keep(this.totals(holdable(run, this.budget), depth + 1));
       yield* depth > 0 ? spill.merged() : this.#inOrder(spill.merged());
     } finally {
       await spill.close();

@@ -1,13 +1,11 @@
 // Drops a file's duplicates.
-import { Shape } from '../../typings/nested';
 import type { Checked } from '../arguments';
-import { buffersOf, type Data, nested, plain } from '../column/data';
-import { BINARY } from '../column/dtype';
+import { buffersOf, type Data } from '../column/data';
 import { selectColumns } from '../column/frame';
 import { valueAt } from '../column/to-values';
 import type { Input } from '../formats/input';
 import { addon, allocate, free } from '../runtime/addon';
-import { comparedKeys, decidingColumns, type DEDUPE_OPTIONS, planDedupe } from '../table/dedupe';
+import { decidingColumns, type DEDUPE_OPTIONS, planDedupe } from '../table/dedupe';
 import type { Budget } from './budget';
 import { budgetOf, type JobSettings, withInputs, writeRows } from './job';
 import { Cursor } from './merge-runs';
@@ -61,31 +59,14 @@ async function flagNext(cursor: Cursor, { numbers, numRows }: Rows): Promise<Uin
   return flags;
 }
 
-/** Whether a spill would cut batches of so many columns into pieces of a few rows, which cost far more than their bytes. */
-const isWide = (columns: number, { batch }: Budget): boolean => columns > Math.max(64, batch >> 14);
-
-/** All keys as one, in the encoding of an object, where a missing cell takes no room. */
-function withOneKey(plan: FileDedupePlan, rows: Rows): Rows {
-  const children = comparedKeys(plan, rows).columns.map((data) =>
-    data.dtype.kind === 'any' ? plain(BINARY, data.length, buffersOf(data)) : data,
-  );
-  const names = children.map((_, i) => String(i).padStart(5, '0'));
-  const key = plain(BINARY, rows.numRows, buffersOf(nested(rows.numRows, { shape: Shape.Struct, names, children })));
-  return { names: ['key'], columns: [key], numRows: rows.numRows, numbers: rows.numbers };
-}
-
 /** One pass finds the numbers of the rows that stay, and a second gives those or the others. So only keys are held. */
 async function* inTwoPasses(plan: FileDedupePlan, read: DedupeReader, budget: Budget): AsyncGenerator<Rows> {
   const names = decidingColumns(plan);
   const first = read(names.length > 0 ? names : undefined, false);
-  const packed = isWide(names.length, budget) && !plan.orderBy && plan.nullsEqual !== false;
   async function* keys(): AsyncGenerator<Rows> {
-    for await (const rows of withNumbers(first.stream)) {
-      if (packed) yield* lendNew(() => withOneKey(plan, rows));
-      else yield { ...selectColumns(rows, names), numbers: rows.numbers };
-    }
+    for await (const rows of withNumbers(first.stream)) yield { ...selectColumns(rows, names), numbers: rows.numbers };
   }
-  const kept = survivors(packed ? { keys: ['key'], keep: plan.keep } : plan, { ...first, stream: keys() }, budget);
+  const kept = survivors(plan, { ...first, stream: keys() }, budget);
   try {
     const cursor = new Cursor(kept);
     await cursor.fill(0); // No row is known to stay before all are read, so this ends the first pass.
@@ -105,15 +86,8 @@ async function* inTwoPasses(plan: FileDedupePlan, read: DedupeReader, budget: Bu
 export type DedupeReader = (names: readonly string[] | undefined, last: boolean) => Holdable;
 
 /** The rows that a dedupe puts out, in order. */
-export function dedupedRows(
-  plan: FileDedupePlan,
-  read: DedupeReader,
-  budget: Budget,
-  columns = 0,
-): AsyncGenerator<Rows> {
-  return plan.invert || isWide(columns, budget)
-    ? inTwoPasses(plan, read, budget)
-    : survivors(plan, read(undefined, true), budget);
+export function dedupedRows(plan: FileDedupePlan, read: DedupeReader, budget: Budget): AsyncGenerator<Rows> {
+  return plan.invert ? inTwoPasses(plan, read, budget) : survivors(plan, read(undefined, true), budget);
 }
 
 export function runDedupe(
@@ -124,12 +98,7 @@ export function runDedupe(
   return withInputs([source], settings, async ([input]) => {
     const budget = budgetOf(settings);
     const { plan, side } = await prepareDedupe(input, settings, budget);
-    const result = dedupedRows(
-      plan,
-      (names, last) => side.holdable(names, { again: !last }),
-      budget,
-      side.schema.names.length,
-    );
+    const result = dedupedRows(plan, (names, last) => side.holdable(names, { again: !last }), budget);
     const rows = await writeRows(result, target, settings);
     return { rows, dropped: input.rowsRead - rows };
   });

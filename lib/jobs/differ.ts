@@ -103,7 +103,15 @@ export class Differ implements Pairer {
         free(partners);
       }
       old.release();
-      if (checks) await requireUniqueKeys(holdable(addedKeys), plan.key, NEW_REPEATS, true, this.#half, plan.normalize);
+      if (checks)
+        await requireUniqueKeys(
+          holdable(addedKeys, this.#half),
+          plan.key,
+          NEW_REPEATS,
+          true,
+          this.#half,
+          plan.normalize,
+        );
       yield* shown.rows();
       if (!plan.partial) yield* this.#removed(held, old.unclaimed());
     } finally {

@@ -59,7 +59,7 @@ async function* spilled(
       await spill.keep(
         first
           ? pairer.pairGiant(batches, () => run.rows(), first)
-          : pairUp(pairer, batches, holdable(run), budget, depth + 1),
+          : pairUp(pairer, batches, holdable(run, budget), budget, depth + 1),
       );
     }
     yield* spill.merged();
@@ -94,7 +94,7 @@ export async function* pairUp(
     }
     budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
     const share = held.share(bytes);
-    const spill = new Spill(budget, share && (share * budget.held) / weight(), depth, first[0].rows.names.length);
+    const spill = new Spill(budget, share && (share * budget.held) / weight(), depth, first[0].rows);
     const rest = chained(first, stream);
     yield* first[0].rows.numbers
       ? spilled(pairer, streamed, rest, spill, budget, depth)

@@ -11,6 +11,7 @@ import { replaceParts } from '../storage/part-files';
 import { isRemote } from '../storage/paths';
 import type { Budget } from './budget';
 import { budgetOf, type JobSettings, withInputs, writeRows, writeSettings } from './job';
+import { isWide, Packer } from './packer';
 import { gathered, type Rows } from './rows';
 import { Run, Scratch } from './scratch';
 import { Side } from './side';
@@ -30,7 +31,7 @@ export interface Partitioning {
 }
 
 /** Gives each part its rows. */
-type Cut = (write: (part: number, rows: Rows) => Promise<void>) => Promise<void>;
+type Cut = (write: (part: number, rows: Rows) => Promise<void>, packer?: Packer) => Promise<void>;
 
 /** Text goes straight to its file. Each append opens it anew, so the parts are not bound by the open files allowed. */
 async function writeText(cut: Cut, paths: readonly string[], plan: OutputPlan): Promise<void> {
@@ -46,12 +47,13 @@ async function writeText(cut: Cut, paths: readonly string[], plan: OutputPlan): 
 /** More than this waits on disk, however large the limit. */
 const MOST_WAITING = 256 << 20;
 
-/** A writer of row groups needs many rows at once, and S3 cannot append. So the parts wait, and are written one after another. */
+/** Row groups and wide frames need many rows at once, and S3 cannot append. So the parts wait, and are written in turn. */
 async function writeInTurn(cut: Cut, paths: readonly string[], budget: Budget, settings: JobSettings): Promise<void> {
   const scratch = new Scratch(budget, Math.min(budget.held, MOST_WAITING));
   try {
-    const runs = paths.map(() => new Run(scratch));
-    await cut((part, rows) => runs[part].append(rows, budget.batch));
+    const packer = new Packer(budget);
+    const runs = paths.map(() => new Run(scratch, packer));
+    await cut((part, rows) => runs[part].appendWaiting(rows, budget.batch), packer);
     for (const [part, run] of runs.entries())
       await writeRows(gathered(run.rows(), budget.batch / 4), paths[part], settings);
   } finally {
@@ -70,13 +72,14 @@ export function runPartition(source: unknown, folder: string, settings: JobSetti
     const write: OutputSettings = writeSettings(settings);
     const plan = planOutput('', write);
     const extension = plan.format + (plan.packing ? PACKED_SUFFIX[plan.packing] : '');
-    const cut: Cut = (take) =>
+    const cut: Cut = (take, packer) =>
       split(
         side.rows(),
-        { keysOf: (frame) => pickKeys(frame, keys), parts, assign, seed: 0n, bytes: budget.batch / 2 },
+        { keysOf: (frame) => pickKeys(frame, keys), parts, assign, seed: 0n, bytes: budget.batch / 2, packer },
         take,
       );
-    const needsManyRows = plan.typed || write.nested === 'typed' || write.encoder !== undefined;
+    const needsManyRows =
+      plan.typed || isWide(side.schema, budget) || write.nested === 'typed' || write.encoder !== undefined;
     await replaceParts(
       folder,
       Array.from({ length: parts }, (_, part) => partName(part, extension)),

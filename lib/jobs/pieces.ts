@@ -12,7 +12,7 @@ export const PREFIX_BYTES = 16;
 type Place = [storage: number, start: number, length: number];
 
 interface Header {
-  /** Only in a run's first piece. */
+  /** Only in a run's first piece, and where they change. */
   readonly names?: readonly string[];
   readonly numRows: number;
   readonly columns: PackedColumn[];
@@ -40,10 +40,10 @@ function compact(data: Data): Data {
   );
 }
 
-/** Makes the pieces of one run, in which all rows have the same names. */
+/** Makes the pieces of one run. */
 export class PieceWriter {
   readonly #categories: (Categories | undefined)[] = [];
-  #started = false;
+  #names: readonly string[] | undefined;
 
   #pack(given: Data, place: number, carry: Carry<Place>): PackedColumn {
     const data = compact(given);
@@ -64,8 +64,9 @@ export class PieceWriter {
       return [storageOf(array), start, length];
     };
     const packed = (numbers ? [...columns, numbers] : columns).map((data, place) => this.#pack(data, place, carry));
-    const header: Header = { names: this.#started ? undefined : names, numRows, columns: packed };
-    this.#started = true;
+    const known = this.#names?.length === names.length && this.#names.every((name, i) => name === names[i]);
+    const header: Header = { names: known ? undefined : names, numRows, columns: packed };
+    this.#names = names;
     const text = Buffer.from(JSON.stringify(header));
     const body = PREFIX_BYTES + aligned(text.length);
     const piece = allocate(Uint8Array, body + size, false);

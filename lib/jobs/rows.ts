@@ -95,12 +95,12 @@ export async function* chained(first: Held[], rest: AsyncIterator<Rows>): AsyncG
 }
 
 /** Joins small frames into ones of at least this size. */
-export async function* gathered(stream: Stream, bytes: number): AsyncGenerator<Rows> {
+export async function* gathered(stream: Stream, bytes: number, weigh = bytesOf): AsyncGenerator<Rows> {
   const parts: Held[] = [];
   let size = 0;
   for await (const rows of stream) {
     parts.push(holdRows(rows));
-    size += bytesOf(rows);
+    size += weigh(rows);
     if (size < bytes) continue;
     size = 0;
     yield* passOn(holdJoined(parts));

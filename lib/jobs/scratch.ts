@@ -2,6 +2,7 @@
 import { free } from '../runtime/addon';
 import { ScratchFile } from '../storage/temporary';
 import type { Budget } from './budget';
+import { Packer } from './packer';
 import { PieceReader, PieceWriter } from './pieces';
 import { bytesOf, holdPiece, passOn, type Rows, rowsBetween } from './rows';
 
@@ -65,29 +66,50 @@ export class Scratch {
 export class Run {
   /** What the rows took in memory. */
   bytes = 0;
-  readonly #pieces: Stored[] = [];
+  /** The first pieces may have stayed in memory. Each of the others has two entries in `#ranges`. */
+  readonly #kept: Uint8Array[] = [];
+  readonly #ranges: number[] = [];
   readonly #writer = new PieceWriter();
 
-  constructor(private readonly scratch: Scratch) {}
+  /** Runs that share a packer can take and give each other's rows as they wait. */
+  constructor(
+    private readonly scratch: Scratch,
+    private readonly packer = new Packer(scratch.budget),
+  ) {}
 
   async append(rows: Rows, pieceBytes = Infinity): Promise<void> {
-    if (rows.numRows === 0 && this.#pieces.length > 0) return;
+    if (rows.numRows === 0 && this.#started) return;
+    for (const waiting of this.packer.packed(rows)) await this.appendWaiting(waiting, pieceBytes);
+  }
+
+  get #started(): boolean {
+    return this.#kept.length + this.#ranges.length > 0;
+  }
+
+  /** For rows that have been through the packer. */
+  async appendWaiting(rows: Rows, pieceBytes: number): Promise<void> {
     const bytes = bytesOf(rows);
-    this.bytes += bytes;
+    this.bytes += this.packer.weightOf(rows) ?? bytes;
     const fit = bytes > pieceBytes ? Math.ceil((rows.numRows * pieceBytes) / bytes) : Infinity;
     // At a multiple of 8, no bitmap is copied.
     const step = fit >= 8 && fit < Infinity ? fit - (fit % 8) : fit;
     for (let from = 0; from === 0 || from < rows.numRows; from += step) {
       const piece = this.#writer.write(rowsBetween(rows, from, Math.min(rows.numRows, from + step)));
-      this.#pieces.push(await this.scratch.put(piece));
+      const stored = await this.scratch.put(piece);
+      if (stored instanceof Uint8Array) this.#kept.push(stored);
+      else this.#ranges.push(...stored);
     }
   }
 
-  async *rows(): AsyncGenerator<Rows> {
+  async *waiting(): AsyncGenerator<Rows> {
     const reader = new PieceReader();
-    for (const stored of this.#pieces) {
-      if (stored instanceof Uint8Array) yield reader.read(stored);
-      else yield* passOn(holdPiece(reader.read(await this.scratch.read(stored))));
-    }
+    for (const piece of this.#kept) yield reader.read(piece);
+    for (let at = 0; at < this.#ranges.length; at += 2)
+      yield* passOn(holdPiece(reader.read(await this.scratch.read([this.#ranges[at], this.#ranges[at + 1]]))));
+  }
+
+  /** `bytes` is the size of the frames, if the rows were packed. */
+  rows(bytes?: number): AsyncGenerator<Rows> {
+    return this.packer.unpacked(this.waiting(), bytes);
   }
 }

@@ -1,9 +1,10 @@
 // Cuts rows into parts by the hash of their keys.
-import { fromArray } from '../column/data';
+import { buffersOf, fromArray, fromTypedArray } from '../column/data';
 import type { Frame } from '../column/frame';
 import { orderOf } from '../ops/argsort';
 import { keyBuffers, type KeyColumns } from '../ops/keys';
 import { addon, free } from '../runtime/addon';
+import type { Packer } from './packer';
 import { gathered, holdNew, type Rows, rowsAt, rowsBetween, type Stream } from './rows';
 
 /** A frame's keys, as they are compared. */
@@ -18,6 +19,8 @@ export interface Splitting {
   readonly bytes: number;
   /** Each row's part, in place of the hash. */
   readonly assign?: (keys: KeyColumns) => Int32Array;
+  /** With this, the parts get their rows as they wait in a run. */
+  readonly packer?: Packer;
 }
 
 function partsByHash(keys: KeyColumns, seed: bigint, parts: number): Int32Array {
@@ -27,17 +30,41 @@ function partsByHash(keys: KeyColumns, seed: bigint, parts: number): Int32Array 
   return ids;
 }
 
+type PartsOf = (rows: Rows) => Int32Array;
+
+/** Packed rows no longer show their keys, so each gets its part first, in a column before the others. */
+async function* packedWithParts(stream: Stream, packer: Packer, partsOf: PartsOf): AsyncGenerator<Rows> {
+  for await (const rows of stream) {
+    if (!packer.packs(rows)) {
+      yield rows;
+      continue;
+    }
+    const ids = partsOf(rows);
+    let from = 0;
+    for (const packed of packer.packed(rows)) {
+      const own = fromTypedArray(ids.subarray(from, (from += packed.numRows)));
+      yield { ...packed, names: ['part', ...packed.names], columns: [own, ...packed.columns] };
+    }
+  }
+}
+
+function withoutParts({ names, columns, ...rest }: Rows): [Rows, Int32Array] {
+  const ids = buffersOf(columns[0]).values.slice(0, rest.numRows) as Int32Array;
+  return [{ ...rest, names: names.slice(1), columns: columns.slice(1) }, ids];
+}
+
 /** Lends each part its rows in order, and at least one frame. */
 export async function split(
   stream: Stream,
-  { keysOf, parts, seed, bytes, assign }: Splitting,
+  { keysOf, parts, seed, bytes, assign, packer }: Splitting,
   write: (part: number, rows: Rows) => Promise<void>,
 ): Promise<void> {
   const written = new Uint8Array(parts);
   let model: Rows | undefined;
-  for await (const rows of gathered(stream, bytes)) {
+  const partsOf: PartsOf = (rows) => (assign ? assign(keysOf(rows)) : partsByHash(keysOf(rows), seed, parts));
+  for await (const frame of gathered(packer ? packedWithParts(stream, packer, partsOf) : stream, bytes)) {
+    const [rows, ids] = packer?.packs(frame) ? withoutParts(frame) : [frame, partsOf(frame)];
     model ??= rowsBetween(rows, 0, 0);
-    const ids = assign ? assign(keysOf(rows)) : partsByHash(keysOf(rows), seed, parts);
     const order = orderOf([fromArray(ids)]);
     let from = 0;
     for (const [part, size] of addon.countIds(ids, parts).entries()) {

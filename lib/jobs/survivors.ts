@@ -57,17 +57,12 @@ async function* surviving(
     }
     budget.notice('the rows do not fit the memory limit, so they are spilled to temporary files');
     const share = side.share(bytes);
-    const spill = new Spill(
-      budget,
-      share && (share * budget.held) / (2 * pile.weight),
-      depth,
-      pile.parts[0].rows.names.length,
-    );
+    const spill = new Spill(budget, share && (share * budget.held) / (2 * pile.weight), depth, pile.parts[0].rows);
     try {
       const rest = chained(pile.parts, stream);
       const all = pile.parts[0].rows.numbers ? rest : numbered(rest, 0);
       for (const run of await spill.split(all, (rows) => dedupeKeys(plan, rows)))
-        await spill.keep(surviving(plan, finish, holdable(run), budget, depth + 1));
+        await spill.keep(surviving(plan, finish, holdable(run, budget), budget, depth + 1));
       yield* spill.merged();
     } finally {
       await spill.close();

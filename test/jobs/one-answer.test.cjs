@@ -168,6 +168,17 @@ describe.each(SEEDS)('seed %i', (seed) => {
     await expectEveryWay(next, wanted, 'diff', await save(next, [before, now], now.columnNames), options);
   });
 
+  test('a join and a dedupe of rows so wide that they are spilled packed', async () => {
+    const next = generator(6000 + seed);
+    const kinds = randomKinds(next, ['k', ...positions(40).map((place) => `c${place}`)]);
+    const [left, right] = [0, 1].map(() => randomTable(next, kinds, 6));
+    const options = { on: 'k', how: pick(next, ['inner', 'left', 'right', 'outer']) };
+    const joined = describeTable(left.merge(right, options));
+    await expectEveryWay(next, joined, 'join', await save(next, [left, right], ['k']), options);
+    const twice = Table.concat([left, left]);
+    await expectEveryWay(next, describeTable(twice.dropDuplicates()), 'dedupe', await save(next, [twice]), {});
+  });
+
   test('filter', async () => {
     const next = generator(4000 + seed);
     const keys = randomKinds(next, ['k', 'j'].slice(0, 1 + next(2)));

@@ -12,6 +12,7 @@ const {
 } = require('hashframe');
 const { captured, MAIN, scratchFolder, until } = require('../support/files.cjs');
 const { positions } = require('../support/model.cjs');
+const { byDuckDb } = require('../support/parquet-files.cjs');
 const { makeSide } = require('../support/sides.cjs');
 
 const folder = scratchFolder();
@@ -34,7 +35,7 @@ async function bothWays(run, options, memoryLimit = 200_000) {
   expect(notices.join()).toContain('spilled');
   expect(spilled.equals(plain)).toBe(true);
   expect(reports[1]).toEqual(reports[0]);
-  expect(folder.list().filter((name) => !name.endsWith('.arrow'))).toEqual([]);
+  expect(folder.list().filter((name) => !/\.(arrow|parquet)$/.test(name))).toEqual([]);
   return { table: await readTable(plain), report: reports[0] };
 }
 
@@ -107,6 +108,41 @@ test.each(['1:m', 'm:1'])('a spilled join validates %s', async (validate) => {
   const repeatedWhereAllowed = validate === '1:m' ? [once, twice] : [twice, once];
   await expect(join(...repeatedWhereAllowed.toReversed())).rejects.toThrow(MergeError);
   expect((await join(...repeatedWhereAllowed)).rows).toBe(9001);
+});
+
+describe('rows that are spilled packed', () => {
+  const CELLS = [
+    'i',
+    "case i % 3 when 0 then 'nan'::double when 1 then -0.0::double else i end",
+    "repeat('x', i % 200)",
+    "'word ' || i % 5",
+    'i % 2 = 0',
+    '(i / 4)::decimal(20,2)',
+    "timestamp '2024-01-01' + to_seconds(i)",
+    "('[' || i || ']')::json",
+    '[i, null]',
+    'null',
+  ];
+  const cells = positions(50).map((c) => `if((i + ${c}) % ${1 + (c % 7)} = 0, ${CELLS[c % 10]}, null) as c${c}`);
+  const SHAPES = {
+    wide: cells.join(),
+    'long texts': "if(i % 9 = 0, null, repeat(md5((i % 4 + i // 500)::text), 20)) as text, 'word ' || i % 5 as word",
+  };
+
+  test.each(Object.keys(SHAPES).flatMap((shape) => ['arrow', 'parquet'].map((format) => [shape, format])))(
+    '%s rows come out the same as %s',
+    async (shape, format) => {
+      const files = [];
+      for (const [i, id] of ['i', 'i + 100 + i // 700'].entries()) {
+        const query = `select ${id} as id, i % 1100 as k, ${SHAPES[shape]} from range(1500) t(i)`;
+        files.push(await byDuckDb(folder.path(`${i}.parquet`), query));
+      }
+      const write = { format };
+      await bothWays((target, given) => joinFiles(...files, target, given), { on: 'id', how: 'outer', write });
+      await bothWays((target, given) => diffFiles(...files, target, given), { key: 'id', write });
+      await bothWays((target, given) => dedupeFile(files[0], target, given), { columns: 'k', keep: 'last', write });
+    },
+  );
 });
 
 const onLinux = process.platform === 'linux' ? test : test.skip;
