@@ -4,6 +4,9 @@ import { addon, allocationWatchers } from '../runtime/addon';
 
 const CHECK_BYTES = 4 << 20;
 
+/** About what the objects around one array leave behind, which for wide rows is more than their cells. */
+const ARRAY_BYTES = 1 << 10;
+
 /** Under a larger limit, V8's own pace is good enough. */
 const LARGEST_LIMIT = 1 << 30;
 
@@ -20,7 +23,7 @@ export function watchPressure(limit: number): () => void {
   const ceiling = process.memoryUsage.rss() + limit + SLACK;
   let [unchecked, lowest] = [0, 0];
   const watch = (coming: number): void => {
-    if ((unchecked += coming) < CHECK_BYTES) return;
+    if ((unchecked += coming + ARRAY_BYTES) < CHECK_BYTES) return;
     unchecked = 0;
     const resident = process.memoryUsage.rss();
     lowest = Math.min(lowest, resident);
