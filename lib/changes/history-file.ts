@@ -90,7 +90,10 @@ async function* rewritten(prepared: PreparedDiff, differences: Run, at: Date, bu
   };
   if (!history.hollow) {
     const keys = {
-      stream: mapped(differences.rows(), (rows) => selectColumns(rows, plan.key)),
+      // Copies, since a run's columns share one buffer, all of which a held key would keep alive.
+      stream: mapped(differences.rows(), (rows) =>
+        takeRows(selectColumns(rows, plan.key), addon.countUp(0, rows.numRows)),
+      ),
       share: () => undefined,
     };
     const closer = new Closer((frame) => diffKeys(plan, frame), at);
