@@ -17,6 +17,13 @@ export const batchFor = (limit: number): number => Math.floor(Math.max(1 << 16, 
 /** Pages and record batches up to this size are read whole, which takes about three times as much. */
 export const wholeFor = (limit: number): number => Math.max(1 << 18, limit / 8);
 
+/** A column with fewer bytes in a batch costs more as objects than as cells. */
+const LEAST_COLUMN_BYTES = 1 << 12;
+
+/** So a batch of very many columns is up to four times as large. */
+export const batchOfColumns = (batch: number, columns: number): number =>
+  Math.max(batch, Math.min(4 * batch, columns * LEAST_COLUMN_BYTES));
+
 export function shareOut(limit: number, rest: Pick<Budget, 'tempDir' | 'signal' | 'notice'>): Budget {
   return { ...rest, held: limit / 3, batch: batchFor(limit) };
 }

@@ -6,7 +6,7 @@ import { BINARY } from '../column/dtype';
 import { columnsOf, type Frame } from '../column/frame';
 import { orderOf } from '../ops/argsort';
 import { addon, allocate, ARRAY_TYPES, free, storageOf } from '../runtime/addon';
-import type { Budget } from './budget';
+import { batchOfColumns, type Budget } from './budget';
 import { type Form, Forms, isPackable } from './cell-forms';
 import { longEntries } from './lexicon';
 import { bytesOf, concatRows, gathered, lendNew, type Rows, rowsAt, rowsBetween, type Stream } from './rows';
@@ -15,9 +15,6 @@ const OWN_NAMES = ['cells', 'layout', 'weight'];
 
 /** Up to this many columns, or one for each 64 KB of a batch, packing costs more than it saves. */
 const MOST_NARROW = 24;
-
-/** Wide frames cost by their number, so they are unpacked larger than a batch. */
-const FRAME_BATCHES = 2;
 
 /** So that no frame nears the limit of a column's offsets. */
 const MOST_BYTES = 256 << 20;
@@ -148,12 +145,14 @@ export class Packer {
     return rowsAt(concatRows(groups), addon.locateIds(order, order.length));
   }
 
-  /** Gives back rows that waited. Packed ones come in frames of up to `bytes`, and at least one if any waited. */
-  unpacked(waiting: AsyncGenerator<Rows>, bytes = FRAME_BATCHES * this.budget.batch): AsyncGenerator<Rows> {
-    return this.#packs ? this.#inFrames(waiting, Math.min(bytes, MOST_BYTES)) : waiting;
+  /** Gives back rows that waited. Packed ones come in frames of about `bytes` or a batch, and at least one. */
+  unpacked(waiting: AsyncGenerator<Rows>, bytes?: number): AsyncGenerator<Rows> {
+    if (!this.#model) return waiting;
+    const usual = batchOfColumns(this.budget.batch, this.#model.names.length);
+    return this.#inFrames(waiting, Math.min(bytes ?? usual, MOST_BYTES), this.#model);
   }
 
-  async *#inFrames(waiting: Stream, bytes: number): AsyncGenerator<Rows> {
+  async *#inFrames(waiting: Stream, bytes: number, model: Rows): AsyncGenerator<Rows> {
     let sent = false;
     for await (const packed of gathered(waiting, bytes, weightOf)) {
       if (packed.numRows === 0) continue;
@@ -165,6 +164,6 @@ export class Packer {
       for (const to of addon.cutByWeight([ownColumn(packed, 'weight')], 0, share))
         yield* lendNew(() => this.#unpack(rowsBetween(packed, from, (from = to))));
     }
-    if (!sent) yield this.#model as Rows;
+    if (!sent) yield model;
   }
 }

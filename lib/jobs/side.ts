@@ -5,6 +5,7 @@ import { lend } from '../column/lending';
 import type { Input, Pass } from '../formats/input';
 import { resolveNames } from '../formats/names';
 import type { Schema } from '../ops/keys';
+import { batchOfColumns } from './budget';
 import { type Conversion, converted } from './conversion';
 import { lendNew } from './rows';
 import type { Holdable } from './spill';
@@ -140,7 +141,8 @@ export class Side {
 
   /** At least one batch, of these columns or all. */
   rows(names?: readonly string[], pass: Pass = {}): AsyncGenerator<Frame> {
-    const batchBytes = Math.min(this.batchBytes, pass.batchBytes ?? Infinity);
+    const usual = batchOfColumns(this.batchBytes, (names ?? this.#own.names).length);
+    const batchBytes = Math.min(usual, pass.batchBytes ?? Infinity);
     return viewedRows((columns) => this.input.batches({ ...pass, batchBytes, columns }), this.view(names));
   }
 
