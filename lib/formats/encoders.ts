@@ -71,13 +71,18 @@ function typedWriter(encoder: BatchEncoder): Writer {
   const batches = new EvenBatches(encoder.limits);
   let model: Frame | undefined;
   let started = false;
-  const encode = (some: readonly EvenBatch[]): Step => {
+  function* encode(some: readonly EvenBatch[]): Generator<Step> {
     started = true;
     const since = allocationCount();
     const given = some.map(({ parts }) => (encoder.join ? [encoder.join(parts)] : parts));
     const viewed = encoder.join && given.flatMap(([frame]) => arraysMade(frame, since));
-    return { chunks: encoder.write(given), spent: some.flatMap(({ spent }) => spent), viewed };
-  };
+    let last: Uint8Array[] = [];
+    for (const chunks of encoder.write(given)) {
+      if (last.length > 0) yield { chunks: last, spent: [] };
+      last = chunks;
+    }
+    yield { chunks: last, spent: some.flatMap(({ spent }) => spent), viewed };
+  }
   return {
     *write(frame) {
       model ??= withoutCells(sliceRows(frame, 0, 0));
@@ -86,12 +91,12 @@ function typedWriter(encoder: BatchEncoder): Writer {
       for (const piece of pieces) {
         const source = piece === pieces.at(-1) ? frame : undefined;
         const full = batches.add(conform(piece, model, true), source);
-        for (const some of forEveryThread(full, threads)) yield encode(some);
+        for (const some of forEveryThread(full, threads)) yield* encode(some);
       }
     },
     *flush() {
-      if (!batches.isEmpty) yield encode([batches.take()]);
-      else if (model && !started) yield encode([{ parts: [model], bytes: 0, spent: [] }]);
+      if (!batches.isEmpty) yield* encode([batches.take()]);
+      else if (model && !started) yield* encode([{ parts: [model], bytes: 0, spent: [] }]);
     },
     finish: () => encoder.finish(),
   };
@@ -103,7 +108,7 @@ function arrowBatches(form: 'stream' | 'file', oneTable: boolean): BatchEncoder 
   return {
     limits: { rows: 1 << 20, bytes: BATCH_BYTES },
     join: joinParts,
-    write: (batches) => batches.flatMap(([frame]) => encoder.write(frame)),
+    write: (batches) => [batches.flatMap(([frame]) => encoder.write(frame))],
     finish: () => encoder.finish(),
   };
 }

@@ -24,13 +24,16 @@ export interface BatchEncoder {
   readonly limits: BatchLimits;
   /** For a format whose chunks are views of a frame: that frame. It is then the batch's one part. */
   readonly join?: (parts: readonly Frame[]) => Frame;
-  /** Each batch comes in parts. */
-  write(batches: readonly (readonly Frame[])[]): Uint8Array[];
+  /** Each batch comes in parts. The bytes may come in several lots, so that they need not all be held at once. */
+  write(batches: readonly (readonly Frame[])[]): Iterable<Uint8Array[]>;
   finish(): Uint8Array[];
 }
 
 /** So many parts are joined, as each costs more than a few rows do. */
 const MOST_LOOSE_PARTS = 128;
+/** Wide parts are joined sooner, as the objects of each column take more than its cells. */
+const MOST_LOOSE_COLUMNS = 8000;
+const LEAST_JOINED_PARTS = 4;
 
 export class EvenBatches {
   readonly #limits: BatchLimits;
@@ -88,7 +91,8 @@ export class EvenBatches {
       parts[parts.length - 1] = mapColumns(last, trimmed);
       this.#sources = [];
     }
-    if (parts.length - this.#joined < MOST_LOOSE_PARTS) return;
+    const most = Math.min(MOST_LOOSE_PARTS, Math.max(LEAST_JOINED_PARTS, MOST_LOOSE_COLUMNS / last.columns.length));
+    if (parts.length - this.#joined < most) return;
     parts.push(concatFrames(parts.splice(this.#joined++)));
     this.#sources = [];
   }

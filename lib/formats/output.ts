@@ -31,6 +31,11 @@ export async function writeFrames(
     // An encoder from elsewhere may keep its frames.
     if (!retyped && !options.encoder) for (const frame of spent) options.done?.(frame);
   };
+  // Made out here, as a closure within `send` would keep all of its step alive.
+  const finishing = (arrays: readonly ArrayBufferView[], spent: readonly Frame[]) => (): void => {
+    for (const array of arrays) free(array);
+    release(spent);
+  };
   // Chunks are written in order, so a step is over with its last.
   const afterChunk = new WeakMap<Uint8Array, () => void>();
   async function* send(steps: Iterable<Step>): AsyncGenerator<Uint8Array> {
@@ -41,10 +46,7 @@ export async function writeFrames(
       if (!borrows) release(step.spent);
       if (chunks.length === 0) continue;
       const last = (chunks[chunks.length - 1] = chunks[chunks.length - 1].subarray());
-      afterChunk.set(last, () => {
-        for (const array of borrows ? (step.viewed ?? []) : chunks) free(array);
-        if (borrows) release(step.spent);
-      });
+      afterChunk.set(last, borrows ? finishing(step.viewed ?? [], step.spent) : finishing(chunks, []));
       yield* chunks;
       // The next write only starts on a turn of the loop, and should run while the next step is made.
       await setImmediate();

@@ -10,7 +10,27 @@ import { writeThrift } from './thrift';
 import type { StoredLeaf } from './write-schema';
 import { statisticsOf } from './write-statistics';
 
-function partOf({ columns }: Frame, leaves: readonly StoredLeaf[]): GroupPart {
+/** The addon works on all the leaves that it is given at once, and each takes memory, however few its rows. */
+const SECTION_LEAVES = 128;
+
+/** Some leaves, whose paths count their columns from `from`. */
+interface Section {
+  readonly leaves: readonly StoredLeaf[];
+  readonly from: number;
+  readonly to: number;
+}
+
+function sectionsOf(all: readonly StoredLeaf[]): Section[] {
+  return Array.from({ length: Math.ceil(all.length / SECTION_LEAVES) }, (_, number) => {
+    const own = all.slice(number * SECTION_LEAVES, (number + 1) * SECTION_LEAVES);
+    const [from, last] = [own[0].path[0], own[own.length - 1].path[0]];
+    const leaves = own.map((leaf) => ({ ...leaf, path: leaf.path.with(0, leaf.path[0] - from) }));
+    return { leaves, from, to: last + 1 };
+  });
+}
+
+function partOf(frame: Frame, { leaves, from, to }: Section): GroupPart {
+  const columns = frame.columns.slice(from, to);
   const leafAt = (path: Int32Array): Data =>
     path.reduce(
       (data, child, depth) => (depth === 0 ? data : (data.nested as Nested).children[child]),
@@ -64,40 +84,55 @@ export class GroupWriter {
   /** As Thrift, since the objects of a wide file's many chunks would take ten times as much. */
   readonly groups: Uint8Array[] = [];
   numRows = 0;
-  readonly #leaves: readonly StoredLeaf[];
+  readonly #sections: readonly Section[];
+  /** The chunks so far of the group that is being written. */
+  readonly #placed: ColumnMetadata[] = [];
   readonly #codec: Compression;
   #at: number;
 
   /** `start` is where the first group lies in the file. */
   constructor(leaves: readonly StoredLeaf[], codec: Compression, start: number) {
-    this.#leaves = leaves;
+    this.#sections = sectionsOf(leaves);
     this.#codec = codec;
     this.#at = start;
   }
 
   /** Each group is given in parts. */
-  write(groups: readonly (readonly Frame[])[]): Uint8Array[] {
-    const [leaves, codec, start] = [this.#leaves, this.#codec, this.#at];
+  *write(groups: readonly (readonly Frame[])[]): Generator<Uint8Array[]> {
+    // A group's chunks lie side by side, so only a file of one section can encode several groups at once.
+    const rounds = this.#sections.length === 1 ? [groups] : groups.map((parts) => [parts]);
+    for (const some of rounds) for (const section of this.#sections) yield this.#writeSection(some, section);
+  }
+
+  #writeSection(groups: readonly (readonly Frame[])[], section: Section): Uint8Array[] {
+    const [{ leaves }, codec, start] = [section, this.#codec, this.#at];
     const { bytes, chunks } = addon.encodeParquet(
-      groups.map((parts) => parts.map((part) => partOf(part, leaves))),
+      groups.map((parts) => parts.map((part) => partOf(part, section))),
       leaves,
       codec === Compression.Snappy ? Codec.Snappy : codec === Compression.Zstd ? Codec.Zstd : Codec.None,
     );
     const pages: Uint8Array[] = [];
     groups.forEach((parts, group) => {
-      const fileOffset = this.#at;
-      const placed = leaves.map((leaf, i) => this.#place(chunks[group * leaves.length + i], leaf, bytes, pages));
-      const described: RowGroup = {
-        columns: placed.map((metadata) => ({ fileOffset: 0, metadata })),
-        totalByteSize: placed.reduce((total, { uncompressedSize }) => total + uncompressedSize, 0),
-        numRows: parts.reduce((total, { numRows }) => total + numRows, 0),
-        fileOffset,
-        compressedSize: this.#at - fileOffset,
-      };
-      this.groups.push(writeThrift(ROW_GROUP, described));
-      this.numRows += described.numRows;
+      leaves.forEach((leaf, i) =>
+        this.#placed.push(this.#place(chunks[group * leaves.length + i], leaf, bytes, pages)),
+      );
+      if (section === this.#sections.at(-1)) this.#endGroup(parts);
     });
     return compacted(pages, this.#at - start, bytes);
+  }
+
+  #endGroup(parts: readonly Frame[]): void {
+    const placed = this.#placed.splice(0);
+    const compressedSize = placed.reduce((total, chunk) => total + chunk.compressedSize, 0);
+    const described: RowGroup = {
+      columns: placed.map((metadata) => ({ fileOffset: 0, metadata })),
+      totalByteSize: placed.reduce((total, { uncompressedSize }) => total + uncompressedSize, 0),
+      numRows: parts.reduce((total, { numRows }) => total + numRows, 0),
+      fileOffset: this.#at - compressedSize,
+      compressedSize,
+    };
+    this.groups.push(writeThrift(ROW_GROUP, described));
+    this.numRows += described.numRows;
   }
 
   /** Adds the chunk's pages to `pages`. */

@@ -37,11 +37,12 @@ export function parquetEncoder(compression: WriteSettings['compression'] = 'snap
   let file: OpenFile | undefined;
   return {
     limits: { rows: 1 << 17, bytes: 16 << 20 },
-    write(batches) {
+    *write(batches) {
       const [[first]] = batches;
       const head = file ? [] : [Buffer.from(MAGIC)];
       file ??= startFile(first, CODECS[compression]);
-      return first.numRows === 0 ? head : [...head, ...file.writer.write(batches.map((parts) => parts.map(stored)))];
+      yield head;
+      if (first.numRows > 0) yield* file.writer.write(batches.map((parts) => parts.map(stored)));
     },
     finish() {
       if (!file) return [];
