@@ -40,16 +40,29 @@ function compact(data: Data): Data {
   );
 }
 
+/** By column. */
+export type KnownCategories = readonly (Categories | undefined)[];
+
+const categoriesOf = (data: Data): Categories | undefined =>
+  isCategory(data) || data.traits.categorical ? data.categories : undefined;
+
+export const categoriesIn = ({ columns }: Rows): KnownCategories => columns.map(categoriesOf);
+
 /** Makes the pieces of one run. */
 export class PieceWriter {
-  readonly #categories: (Categories | undefined)[] = [];
+  readonly #categories: (Categories | undefined)[];
   #names: readonly string[] | undefined;
+
+  /** The reader must be given the same `known` categories, which are then not written. */
+  constructor(known: KnownCategories = []) {
+    this.#categories = [...known];
+  }
 
   #pack(given: Data, place: number, carry: Carry<Place>): PackedColumn {
     const data = compact(given);
     if (data.cells) return { dtype: 'any', length: data.length, traits: {}, clone: carry(v8().serialize(data.cells)) };
     const again = data.categories !== undefined && data.categories.values === this.#categories[place]?.values;
-    this.#categories[place] = isCategory(data) || data.traits.categorical ? data.categories : undefined;
+    this.#categories[place] = categoriesOf(data);
     return { ...packData(again ? { ...data, categories: undefined } : data, carry), again };
   }
 
@@ -83,8 +96,12 @@ export class PieceWriter {
 
 /** Reads the pieces of one run, in order. */
 export class PieceReader {
-  readonly #categories: (Categories | undefined)[] = [];
+  readonly #categories: (Categories | undefined)[];
   #names: readonly string[] = [];
+
+  constructor(known: KnownCategories = []) {
+    this.#categories = [...known];
+  }
 
   /** The rows are views of the piece, which starts its buffer. */
   read(piece: Uint8Array): Rows {

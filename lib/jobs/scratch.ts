@@ -3,7 +3,7 @@ import { free } from '../runtime/addon';
 import { ScratchFile } from '../storage/temporary';
 import type { Budget } from './budget';
 import { Packer } from './packer';
-import { PieceReader, PieceWriter } from './pieces';
+import { categoriesIn, type KnownCategories, PieceReader, PieceWriter } from './pieces';
 import { bytesOf, holdPiece, passOn, type Rows, rowsBetween } from './rows';
 
 const WRITE_BYTES = 1 << 20;
@@ -69,7 +69,9 @@ export class Run {
   /** The first pieces may have stayed in memory. Each of the others has two entries in `#ranges`. */
   readonly #kept: Uint8Array[] = [];
   readonly #ranges: number[] = [];
-  readonly #writer = new PieceWriter();
+  /** Those of the first rows stay in memory, where all runs share them. Read back, each would have its own copy. */
+  #categories: KnownCategories | undefined;
+  #writer: PieceWriter | undefined;
 
   /** Runs that share a packer can take and give each other's rows as they wait. */
   constructor(
@@ -88,6 +90,7 @@ export class Run {
 
   /** For rows that have been through the packer. */
   async appendWaiting(rows: Rows, pieceBytes: number): Promise<void> {
+    this.#writer ??= new PieceWriter((this.#categories = categoriesIn(rows)));
     const bytes = bytesOf(rows);
     this.bytes += this.packer.weightOf(rows) ?? bytes;
     const fit = bytes > pieceBytes ? Math.ceil((rows.numRows * pieceBytes) / bytes) : Infinity;
@@ -102,7 +105,7 @@ export class Run {
   }
 
   async *waiting(): AsyncGenerator<Rows> {
-    const reader = new PieceReader();
+    const reader = new PieceReader(this.#categories);
     for (const piece of this.#kept) yield reader.read(piece);
     for (let at = 0; at < this.#ranges.length; at += 2)
       yield* passOn(holdPiece(reader.read(await this.scratch.read([this.#ranges[at], this.#ranges[at + 1]]))));

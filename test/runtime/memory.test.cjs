@@ -127,6 +127,28 @@ function writeRows(name, megabytes, distinct) {
       expect([args[0], peakOfCommand([...args, '--memory-limit', '32MB']) < 132 * MB]).toEqual([args[0], true]);
   });
 
+  test("a spill shares a category's dictionary among its parts", () => {
+    runScript(`
+      const ids = Int32Array.from({ length: 6e5 }, (_, i) => i);
+      const texts = Array.from({ length: 8e4 }, (_, i) => String(i).padEnd(100, '.'));
+      const c = hashframe.Column.from(texts, 'category').take(ids.map((id) => id % texts.length));
+      hashframe.writeTable({ id: ids, c }, ${JSON.stringify(folder.path('coded.arrow'))});`);
+    expect(peakOfCommand(['dedupe', 'coded.arrow', '--memory-limit', '32MB'])).toBeLessThan(132 * MB);
+  });
+
+  test("a worker's helper threads end with it", () => {
+    const { stdout } = runScript(`
+      const { Worker } = require('node:worker_threads');
+      const threads = () => require('node:fs').readdirSync('/proc/self/task').length;
+      const work = \`const h = require('hashframe'); h.configure({ threads: 9 }); h.hashValues(new Int32Array(1e6));\`;
+      const run = () => new Promise((done) => new Worker(work, { eval: true }).once('exit', done));
+      run().then(async () => {
+        const before = threads();
+        console.log(await run(), await run(), threads() - before);
+      });`);
+    expect(stdout).toBe('0 0 0\n');
+  });
+
   test('a job under a limit sets no V8 flag in its host', () => {
     const file = JSON.stringify(folder.path(writeRows('in.csv', 40, true)));
     const { stdout } = runScript(`
