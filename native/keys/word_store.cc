@@ -57,18 +57,24 @@ class WordStore final : public KeyStore {
       const Buckets<Bucket>* parts = parts_.data();
       const size_t partitions = parts_.size();
       const Bucket* homes[kBatch];
-      const auto locate = [&](size_t i) {
-        return homes[i] = parts[partitionOf(hashes[i], partitions)].home(hashes[i]);
+      // A key that may lie past its full bucket waits for the next round, so that this trip is prefetched too.
+      uint16_t waiting[kBatch];
+      size_t left = 0;
+      const auto probe = [&](size_t i) {
+        const uint32_t matches = homes[i]->template match<Simd>(words[i]);
+        leaders[i] = static_cast<int32_t>(firstRef(*homes[i], matches)) - 1;
+        waiting[left] = static_cast<uint16_t>(i);
+        left += static_cast<size_t>(static_cast<uint32_t>(isFull(*homes[i])) > matches);
       };
-      pipelined(count, locate, [&](size_t i) {
-        const Bucket* bucket = homes[i];
-        uint32_t matches = bucket->template match<Simd>(words[i]);
-        while (static_cast<uint32_t>(isFull(*bucket)) > matches) {  // Full and no match, as one rare branch.
-          bucket = parts[partitionOf(hashes[i], partitions)].after(bucket);
-          matches = bucket->template match<Simd>(words[i]);
-        }
-        leaders[i] = static_cast<int32_t>(firstRef(*bucket, matches)) - 1;
-      });
+      const auto partOf = [&](size_t i) -> const Buckets<Bucket>& { return parts[partitionOf(hashes[i], partitions)]; };
+      pipelined(
+          count, [&](size_t i) { return homes[i] = partOf(i).home(hashes[i]); }, probe);
+      while (left > 0) {
+        pipelined(
+            std::exchange(left, 0),
+            [&](size_t n) { return homes[waiting[n]] = partOf(waiting[n]).after(homes[waiting[n]]); },
+            [&](size_t n) { probe(waiting[n]); });
+      }
     });
   }
 
