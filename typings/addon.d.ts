@@ -155,8 +155,6 @@ export interface Addon {
   simdLevels(): SimdLevel[];
   configure(settings: Settings): void;
   shaInUse(): boolean;
-  /** Has malloc keep and reuse about this much memory. It holds for the whole process. */
-  keepHeap(bytes: number): void;
   /** Gives the system back the pages that malloc holds free. */
   trimHeap(): void;
 

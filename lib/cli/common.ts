@@ -5,7 +5,6 @@ import { chooseOutput, misspelledName, type OutputSettings } from '../formats/ou
 import { JOB_OPTIONS, type JobSettings } from '../jobs/job';
 import { configure } from '../runtime/settings';
 import { inputFlags, type InputFlags, outputFlags, type OutputFlags, readOptionsOf, sideFlag } from './flags';
-import { keepHeapWithin } from './heap';
 import { withShortHelp } from './help';
 import { tableEncoder } from './table';
 import { showProgress, tell } from './terminal';
@@ -115,7 +114,6 @@ export async function invoke(
   if (flags.threads) configure({ threads: flags.threads });
   let endProgress = (): void => undefined;
   const settings: JobSettings = readOptions('the command', jobOptions(flags), JOB_OPTIONS);
-  keepHeapWithin(settings);
   if (!flags.quiet) settings.onNotice = tell;
   prepareOutput(settings, flags, toStdout ? undefined : flags.output);
   if (!flags.quiet && process.stderr.isTTY && !onScreen)

@@ -40,11 +40,6 @@ Napi::Value configure(Call& call) {
 
 Napi::Value shaInUse(Call& call) { return Napi::Boolean::New(call.env(), usesShaInstructions(call.settings().simd)); }
 
-Napi::Value keepHeapOf(Call& call) {
-  keepHeap(call.settings(), countOf(call[0], 1 << 29, "bytes"));
-  return call.env().Undefined();
-}
-
 Napi::Value trimHeapOf(Call& call) {
   trimHeap();
   return call.env().Undefined();
@@ -57,7 +52,6 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   expose(exports, "simdLevels", simdLevels);
   expose(exports, "configure", configure);
   expose(exports, "shaInUse", shaInUse);
-  expose(exports, "keepHeap", keepHeapOf);
   expose(exports, "trimHeap", trimHeapOf);
   for (const Bindings* file = Bindings::first; file != nullptr; file = file->next) file->add(exports);
   return exports;

@@ -11,7 +11,6 @@
 #endif
 #ifdef __GLIBC__
 #include <malloc.h>
-#include <unistd.h>
 #endif
 
 namespace hashframe {
@@ -89,25 +88,6 @@ Memory::~Memory() {
   }
 #endif
   std::free(base_);
-}
-
-void keepHeap([[maybe_unused]] const Settings& settings, [[maybe_unused]] size_t bytes) {
-#ifdef __GLIBC__
-  constexpr int kLargestInHeap = 32 << 20;  // the most that glibc allows
-  constexpr int kUsualPad = 128 << 10;
-  auto* oldEnd = static_cast<uint8_t*>(sbrk(0));
-  // NOLINTBEGIN(concurrency-mt-unsafe): mallopt takes the heap's lock, and other threads only read these sizes.
-  mallopt(M_MMAP_THRESHOLD, kLargestInHeap);
-  mallopt(M_TRIM_THRESHOLD, static_cast<int>(2 * bytes));
-  // The heap grows in one step, since advice holds only for addresses that exist.
-  mallopt(M_TOP_PAD, static_cast<int>(bytes));
-  void* volatile probe = std::malloc(kLargestInHeap / 4);
-  mallopt(M_TOP_PAD, kUsualPad);
-  // NOLINTEND(concurrency-mt-unsafe)
-  auto* end = static_cast<uint8_t*>(sbrk(0));
-  if (settings.hugePages && end > oldEnd) adviseHugePages(oldEnd, static_cast<size_t>(end - oldEnd));
-  std::free(probe);
-#endif
 }
 
 void trimHeap() {

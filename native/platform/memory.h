@@ -36,10 +36,6 @@ class Memory {
   size_t mapped_ = 0;
 };
 
-// Has malloc keep and reuse about this much, on huge pages, where it would else give each batch fresh pages. This
-// holds for the whole process, so it is only for one that is ours.
-void keepHeap(const Settings& settings, size_t bytes);
-
 // Gives the system back the pages that malloc holds free.
 void trimHeap();
 

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { configure } from '../../runtime/settings';
-import { keepHeapWithin } from '../heap';
 import { QUEUE_VARIABLES } from '../queue';
 import { tell } from '../terminal';
 import { byteSize, wholeNumber } from '../values';
@@ -32,7 +31,6 @@ async function work({
   const { addressOf } = require('../../distributed/queue/link') as typeof import('../../distributed/queue/link');
   if (!addressOf({ redis })) throw new TypeError('a worker needs --queue, or the variable HASHFRAME_QUEUE');
   configure({ threads });
-  keepHeapWithin({ memoryLimit });
   const onNotice = quiet ? undefined : tell;
   const worker = await startWorker({
     redis,
