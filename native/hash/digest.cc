@@ -51,7 +51,7 @@ void storeHex(SimdLevel level, const NewColumn& column, Rows rows, const uint8_t
 }
 
 void xxh128Rows(const Settings& settings, const Columns& columns, const std::vector<Span>& names, uint8_t* digests) {
-  forChunks(settings, columns[0].length, [&](Rows chunk, size_t) {
+  forChunks(chunkedByBytes(settings, columns), columns[0].length, [&](Rows chunk, size_t) {
     RowEncoder encoder(settings, columns, names);
     forBatches(chunk, [&](Rows rows) {
       digestBatch(encoder.write(rows), Digest::Xxh128, settings.simd, digests + 16 * rows.begin);
@@ -66,7 +66,7 @@ NewColumn digestRows(const Context& context, const Columns& columns, Digest dige
   const Settings& settings = context.settings;
   const size_t size = kDigestBytes[static_cast<size_t>(digest)];
   const NewColumn result = allocateText(context, columns[0].length, uint64_t{columns[0].length} * 2 * size);
-  forChunks(settings, columns[0].length, [&](Rows chunk, size_t) {
+  forChunks(chunkedByBytes(settings, columns), columns[0].length, [&](Rows chunk, size_t) {
     std::unique_ptr<RowWriter> writer;
     if (format) {
       writer = std::make_unique<RowJoiner>(settings, columns, *format);

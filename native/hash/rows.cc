@@ -2,6 +2,16 @@
 
 namespace hashframe {
 
+Settings chunkedByBytes(Settings settings, const Columns& columns) {
+  constexpr size_t kShortRow = 16;
+  size_t rowBytes = 0;
+  for (const Column& column : columns) rowBytes += 8 + column.bytes / std::max<size_t>(column.length, 1);
+  // Each chunk sets up its own buffers, so it keeps a few batches.
+  const size_t shorter = std::clamp<size_t>(rowBytes / kShortRow, 1, 16);
+  settings.chunkRows = std::max<size_t>(settings.chunkRows / shorter / 8, 1) * 8;
+  return settings;
+}
+
 RowJoiner::RowJoiner(const Settings& settings, const Columns& columns, const TextFormat& format)
     : separator_(Span::of(format.separator)), spans_(settings, columns.size() * kBatch), buffer_(settings) {
   printers_.reserve(columns.size());

@@ -1,4 +1,4 @@
-// The other form of a row that gets hashed, beside its encoding.
+// Rows on their way to a hash: how they are shared out, and their other form beside the encoding.
 #pragma once
 
 #include <string>
@@ -7,6 +7,9 @@
 #include "column/row_encoder.h"
 
 namespace hashframe {
+
+// With shorter chunks for longer rows, so that a batch of few of them still reaches every thread.
+Settings chunkedByBytes(Settings settings, const Columns& columns);
 
 struct TextFormat {
   std::string separator;

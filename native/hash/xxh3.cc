@@ -10,7 +10,7 @@ constexpr size_t kRowsAtOnce = kBatch / 4;
 
 Block hashXxh3(const Context& context, const Columns& columns, uint64_t seed, const std::vector<Span>& names) {
   const Block result = context.allocateToFill(Element::Uint64, columns[0].length);
-  forChunks(context.settings, columns[0].length, [&](Rows chunk, size_t) {
+  forChunks(chunkedByBytes(context.settings, columns), columns[0].length, [&](Rows chunk, size_t) {
     RowEncoder encoder(context.settings, columns, names);
     for (size_t at = chunk.begin; at < chunk.end(); at += kRowsAtOnce) {
       const Rows rows{at, std::min(kRowsAtOnce, chunk.end() - at)};
