@@ -14,6 +14,12 @@ const [lib, compiled, dist] = ['lib', 'build-ts', 'dist'].map((folder) => path.j
 
 /** What even the smallest program needs. */
 const CORE = ['runtime', 'column', 'ops'];
+/** Of those folders, what most programs can start without. */
+const LATER = {
+  exchange: /^column\/(arrow\/|from-arrow|to-arrow)/,
+  shown: /^column\/(preview|display|type-text|nested-values|json-text)/,
+  pairing: /^ops\/(asof|join-|match-rows|isin|kept-table)/,
+};
 /** Packages that every start loads. NOTICE names each. All others stay outside. */
 const INLINED = ['commander', 'node-gyp-build'];
 
@@ -23,7 +29,8 @@ const quoted = JSON.stringify;
 
 function bundleOf(name) {
   const folders = name.split('/').slice(0, -1);
-  if (folders.length === 0 || CORE.includes(folders[0])) return 'core';
+  if (folders.length === 0 || CORE.includes(folders[0]))
+    return Object.keys(LATER).find((bundle) => LATER[bundle].test(name)) ?? 'core';
   const apart = folders[0] === 'formats' || folders[1] === 's3';
   return apart && folders.length > 1 ? folders[1] : folders[0];
 }
