@@ -1,6 +1,7 @@
 #include "column/take.h"
 
 #include "column/build.h"
+#include "platform/memory.h"
 #include "platform/simd.h"
 
 namespace hashframe {
@@ -102,11 +103,22 @@ void gatherBits(const uint8_t* from, size_t length, const int32_t* at, Rows chun
   });
 }
 
-void gatherValues(SimdLevel level, const Column& column, const int32_t* at, Rows rows, bool gaps, void* to) {
-  if (column.type.storage == Storage::Bool) {
-    return gatherBits(column.as<uint8_t>(), column.length, at, rows, static_cast<uint8_t*>(to));
-  }
-  switch (sizeOf(column.type.element()) * column.type.elementsFor(1)) {
+Block allocateGathered(const Context& context, const Column& column, size_t rows) {
+  const Type& type = column.type;
+  return column.length > 0 && type.storage != Storage::Bool
+             ? context.allocateForParts(type.element(), type.elementsFor(rows))
+             : allocateValues(context, type, rows, false);
+}
+
+void gatherValues(const Settings& settings, const Column& column, const int32_t* at, Rows rows, bool gaps,
+                  const Block& values) {
+  const Type& type = column.type;
+  if (type.storage == Storage::Bool)
+    return gatherBits(column.as<uint8_t>(), column.length, at, rows, values.as<uint8_t>());
+  prefaultPart(settings, values, sizeOf(type.element()), type.elementsFor(rows.begin), type.elementsFor(rows.count));
+  const SimdLevel level = settings.simd;
+  void* to = values.data;
+  switch (sizeOf(type.element()) * type.elementsFor(1)) {
     case 1: return gatherFixed<uint8_t>(level, column, at, rows, gaps, to);
     case 2: return gatherFixed<uint16_t>(level, column, at, rows, gaps, to);
     case 4: return gatherFixed<uint32_t>(level, column, at, rows, gaps, to);
@@ -123,9 +135,8 @@ std::vector<NewColumn> take(const Context& context, const Columns& columns, cons
   std::vector<NewColumn> results;
   for (const Column& column : columns) {
     const Type& type = column.type;
-    NewColumn result = type.hasOffsets()
-                           ? takeText(context, column, selection)
-                           : NewColumn{allocateValues(context, type, selection.count(), length > 0), {}, {}};
+    NewColumn result = type.hasOffsets() ? takeText(context, column, selection)
+                                         : NewColumn{allocateGathered(context, column, selection.count()), {}, {}};
     if (gaps || column.validity != nullptr) result.validity = allocateBitmap(context, selection.count());
     results.push_back(result);
   }
@@ -133,8 +144,7 @@ std::vector<NewColumn> take(const Context& context, const Columns& columns, cons
   // All columns go chunk by chunk, so the positions are read from memory once.
   selection.forChunks([&](Rows rows, size_t, const int32_t* at) {
     for (size_t c = 0; c < columns.size(); c++) {
-      if (!columns[c].type.hasOffsets())
-        gatherValues(context.settings.simd, columns[c], at, rows, gaps, results[c].values.data);
+      if (!columns[c].type.hasOffsets()) gatherValues(context.settings, columns[c], at, rows, gaps, results[c].values);
       if (results[c].validity.exists())
         gatherBits(columns[c].validity, length, at, rows, results[c].validity.as<uint8_t>());
     }

@@ -54,6 +54,8 @@ struct Context {
   Block allocate(Element element, size_t count) const;
   // Not zeroed, for a caller that writes every element.
   Block allocateToFill(Element element, size_t count) const;
+  // The same, for one that calls prefaultPart as it goes.
+  Block allocateForParts(Element element, size_t count) const;
 };
 
 }  // namespace hashframe

@@ -8,6 +8,7 @@
 
 #ifdef __linux__
 #include <sys/mman.h>
+#include <unistd.h>
 #endif
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -48,14 +49,14 @@ bool hostHasHugePages() {
 #endif
 }
 
+bool usesHugePages(const Settings& settings) { return settings.hugePages && hostHasHugePages(); }
+
 // Small pages cost a third less when one call asks for many. A kernel before Linux 5.14 refuses, which does no harm.
-void populate([[maybe_unused]] const Settings& settings, [[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
+void populate([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
 #ifdef MADV_POPULATE_WRITE
-  constexpr size_t kPiece = kHugePage / 4;
-  uint8_t* first = alignUp(data, kPiece);
-  const size_t pieces = (bytes - static_cast<size_t>(first - static_cast<uint8_t*>(data))) / kPiece;
-  runTasks(std::min(settings.threads, pieces / 8), pieces,
-           [=](size_t piece) { madvise(first + piece * kPiece, kPiece, MADV_POPULATE_WRITE); });
+  static const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  const size_t before = reinterpret_cast<uintptr_t>(data) % page;
+  madvise(static_cast<uint8_t*>(data) - before, before + bytes, MADV_POPULATE_WRITE);
 #endif
 }
 
@@ -98,15 +99,26 @@ void trimHeap() {
 
 void prefault(const Settings& settings, void* data, size_t bytes) {
   if (bytes < kHugePage) return;
-  if (settings.hugePages && hostHasHugePages()) {
-    adviseHugePages(data, bytes);
-  } else {
-    populate(settings, data, bytes);
-  }
+  if (usesHugePages(settings)) return adviseHugePages(data, bytes);
+  constexpr size_t kPiece = kHugePage / 4;
+  const size_t pieces = bytes / kPiece;
+  runTasks(std::min(settings.threads, pieces / 8), pieces,
+           [=](size_t piece) { populate(static_cast<uint8_t*>(data) + piece * kPiece, kPiece); });
+}
+
+void prefaultPart(const Settings& settings, const Block& block, size_t width, size_t from, size_t count) {
+  if (block.count * width >= kHugePage && !usesHugePages(settings))
+    populate(block.as<uint8_t>() + from * width, count * width);
 }
 
 Block Context::allocate(Element element, size_t count) const {
   const Block block = output->allocate(element, count, true);
+  if (settings.hugePages) adviseHugePages(block.data, count * sizeOf(element));
+  return block;
+}
+
+Block Context::allocateForParts(Element element, size_t count) const {
+  const Block block = output->allocate(element, count, false);
   if (settings.hugePages) adviseHugePages(block.data, count * sizeOf(element));
   return block;
 }

@@ -42,6 +42,9 @@ void trimHeap();
 // Readies fresh memory that will be used whole, which costs less than meeting it a page at a time.
 void prefault(const Settings& settings, void* data, size_t bytes);
 
+// The same for some elements of a result, just before they are written. Their pages are then still in the cache.
+void prefaultPart(const Settings& settings, const Block& block, size_t width, size_t from, size_t count);
+
 // A zeroed working array of plain values.
 template <class T>
 class Buffer {
