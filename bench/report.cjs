@@ -71,21 +71,18 @@ function smallPages(rows) {
   return markdown(['workload', 'first call', 'later calls', 'ratio to DuckDB', 'aim'], body);
 }
 
-/** How much longer each engine takes for ten times the rows, wherever both sizes were run. */
+/** How much longer ten times the rows take, wherever both sizes were run. */
 function growth(rows) {
-  const peers = ['duckdb', 'polars'].filter((peer) => rows.some((row) => row.scale > 1 && row.engines[peer]));
   const body = rows.flatMap((small) => {
-    const large = rows.find(
-      ({ name, scale, threads }) => name === small.name && threads === small.threads && scale === 10 * small.scale,
-    );
+    const large = rows.find(({ name, scale }) => name === small.name && scale === 10 * small.scale);
     if (!large) return [];
-    const factor = (name) =>
-      large.engines[name]?.times && small.engines[name]?.times
-        ? times(median(large.engines[name].times) / median(small.engines[name].times))
-        : '';
-    return [[titleOf(small), ...['hashframe', ...peers].map(factor)]];
+    const factor = (kind, pick) => times(pick(large.engines.hashframe[kind]) / pick(small.engines.hashframe[kind]));
+    const least = (all) => Math.min(...all);
+    return [
+      [titleOf(small), factor('times', median), factor('withoutHugePages', median), factor('times', least), '15×'],
+    ];
   });
-  return markdown(['the smaller workload', 'hashframe', ...peers.map((peer) => PEERS[peer])], body);
+  return markdown(['the smaller workload', 'medians', 'small pages', 'fastest calls', 'aim'], body);
 }
 
 function chart(rows) {
@@ -109,10 +106,26 @@ ${bars.join('\n')}
 `;
 }
 
+/** A case that was saved several times counts with all its timings, as a shared machine has slow spells. */
+function pooled(rows) {
+  const last = rows.at(-1);
+  const engines = Object.entries(last.engines).map(([name, report]) => {
+    const all = rows.map((row) => row.engines[name]).filter((one) => one?.times);
+    const small = all.map((one) => one.withoutHugePages).filter(Boolean);
+    const withoutHugePages = [median(small.map(([first]) => first)), ...small.flatMap((one) => one.slice(1))];
+    return [name, report.times ? { ...report, times: all.flatMap((one) => one.times), withoutHugePages } : report];
+  });
+  return { ...last, engines: Object.fromEntries(engines) };
+}
+
 const saved = fs.readFileSync(process.argv[2], 'utf8').trim().split('\n').map(JSON.parse);
 const most = Math.max(...saved.map((row) => row.threads));
-const latest = new Map(saved.filter((row) => row.threads === most).map((row) => [`${row.name} ${row.scale}`, row]));
-const rowsOf = (group) => [...latest.values()].filter((row) => row.group === group);
+const runs = new Map();
+for (const row of saved.filter(({ threads }) => threads === most)) {
+  const key = `${row.name} ${row.scale}`;
+  runs.set(key, [...(runs.get(key) ?? []), row]);
+}
+const rowsOf = (group) => [...runs.values()].map(pooled).filter((row) => row.group === group);
 const usualRowsOf = (group) => rowsOf(group).filter((row) => row.scale === 1);
 const section = (heading, rows, draw) => (rows.length > 0 ? [`### ${heading}\n\n${draw(rows)}`] : []);
 const sections = [
