@@ -62,7 +62,7 @@ function fitValues(data: Data, model: Data): Data {
   if (fitted) return fitted;
   if (isAllMissing(data)) return missingLike(model, data.length);
   if (!model.nested && data.dtype.kind === model.dtype.kind) return cast(data, model.dtype);
-  const remedy = model.nested ? 'write them as an array of tables' : 'cast them to one dtype';
+  const remedy = model.nested ? 'write them to a file on disk, or as an array of tables' : 'cast them to one dtype';
   const name = (column: Data): string => (model.nested ? typeText(column) : column.dtype.name);
   throw new TypeError(`the first batch has ${name(model)}, but a later one ${name(data)}; ${remedy}`);
 }

@@ -63,7 +63,16 @@ export async function writeFrames(
     yield* writer.finish();
   }
   const written = (chunk: Uint8Array): void => afterChunk.get(chunk)?.();
-  const { signal, tempDir, ifVersion, room, stage } = options;
-  await writeBytes(bytes(), target, { packing: plan.packing, written, signal, tempDir, ifVersion, room, stage });
+  const { signal, tempDir, ifVersion, room, stage, supersede } = options;
+  await writeBytes(bytes(), target, {
+    packing: plan.packing,
+    written,
+    signal,
+    tempDir,
+    ifVersion,
+    room,
+    stage,
+    supersede,
+  });
   return rows;
 }

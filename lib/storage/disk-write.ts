@@ -6,17 +6,24 @@ import { Writable } from 'node:stream';
 import { conflictAt } from './conflict';
 import { type Descriptor, descriptorOf } from './descriptors';
 import { moveIfStill } from './disk-version';
+import { isRemote } from './paths';
 import type { Writing } from './store-types';
 import { discard, track, uniqueName } from './temporary';
 
 /** With room for a batch, the disk is written while the next one is made. */
 const WRITE_AHEAD = 8 << 20;
 
+/** Whether what is written to the path stays out of sight until it is whole, in a file beside it. */
+export async function isReplaced(path: string): Promise<boolean> {
+  if (isRemote(path) || descriptorOf(path)) return false;
+  return (await stat(path).catch(() => undefined))?.isFile() ?? true;
+}
+
 /** Lets `write` fill a file beside `path`, and then moves it there. A device or a pipe is written directly. */
 async function replaceFile(
   path: string,
   write: (file: string, mode: number | undefined) => Promise<void>,
-  { ifVersion, signal }: Writing = {},
+  { ifVersion, signal, supersede }: Writing = {},
 ): Promise<void> {
   const old = await stat(path).catch(() => undefined);
   if (old && !old.isFile()) return write(path, undefined);
@@ -24,6 +31,8 @@ async function replaceFile(
   const temporary = track(join(dirname(destination), `.${basename(destination).slice(0, 60)}.${uniqueName()}.tmp`));
   try {
     await write(temporary, old?.mode);
+    const superseding = supersede?.(temporary);
+    if (superseding) return await superseding;
     if (old) await chmod(temporary, old.mode);
     if (ifVersion === undefined) await rename(temporary, destination);
     else if (!(await moveIfStill(ifVersion, temporary, destination, signal))) throw conflictAt(path);

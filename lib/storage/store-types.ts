@@ -24,6 +24,8 @@ export interface Writing extends Access {
   readonly room?: number;
   /** For S3, which cannot rename: is handed the object, in place of its being published. */
   readonly stage?: (staged: Staged) => void;
+  /** For the disk: is given the finished file before it replaces the target. If it starts any work, the file is dropped after that. */
+  readonly supersede?: (file: string) => Promise<void> | undefined;
 }
 
 export interface Reading extends Access {

@@ -222,7 +222,7 @@ describe('required columns', () => {
   });
 });
 
-test('nested batches of different types all become JSON text, or past the look-ahead fit the first', async () => {
+test('nested batches of different types all become JSON text, or in a stream past the look-ahead fit the first', async () => {
   const first = await tableOf('select {a: 1::bigint, b: [1.5::double]} as v');
   const other = Table.from({ v: [['x']] });
   for (const batches of [[first, other], [first, other].values()]) {
@@ -233,13 +233,48 @@ test('nested batches of different types all become JSON text, or past the look-a
   const large = first.withColumn('pad', [new Uint8Array(17 << 20)]);
   const padded = (table) => table.withColumn('pad', [null]);
   const later = [await tableOf('select {b: [2]} as v'), Table.from({ v: [null] })].map(padded);
-  await writeTable([large, ...later].values(), OUT());
-  const cells = (await readTable(OUT(), { columns: 'v' })).column('v').toArray();
+  const cells = (await readTable(await bytesOf([large, ...later].values()), { columns: 'v' })).column('v').toArray();
   expect(cells).toEqual([{ a: 1n, b: [1.5] }, { a: null, b: [2] }, null]);
-  await expect(writeTable([large, padded(other)].values(), OUT())).rejects.toThrow(
-    /column 'v': the first batch has struct</,
-  );
+  await expect(bytesOf([large, padded(other)].values())).rejects.toThrow(/column 'v': the first batch has struct</);
 });
+
+test.each(['out.parquet', 'out.arrow', 'out.arrows.gz'])(
+  '%s starts again when a late table breaks a type',
+  async (name) => {
+    const sized = async (v, w, id, bytes) =>
+      (
+        await tableOf(
+          `select ${v} as v, ${w} as w, ${id} as id, [1] as kept, timestamp '2020-01-02' as at from range(3)`,
+        )
+      )
+        .withColumn('pad', [new Uint8Array(bytes), null, null])
+        .withColumn('kind', Column.from(['x', 'y', 'x'], 'category'));
+    const uuid = 'md5(range::text)::uuid';
+    const tables = [
+      await sized('{a: 1}', '[1]', uuid, 17 << 20),
+      await sized('{a: 2}', '[2]', uuid, 1),
+      await sized('{b: [3]}', '[3]', uuid, 1),
+      await sized('{a: 4}', '[[4]]', "'no uuid'", 1),
+      await sized('{a: 5}', '[5]', uuid, 1),
+    ];
+    const typed = (table) => [table.columnNames.map((column) => table.column(column).type), hashRows(table)];
+    await writeTable(tables, folder.path(name));
+    const whole = await readTable(folder.path(name));
+    await writeTable(tables.values(), folder.path(name));
+    expect(typed(await readTable(folder.path(name)))).toEqual(typed(whole));
+    expect(whole.column('w').toArray()[9]).toEqual([[4]]);
+    expect(whole.column('kept').type).toBe('list<int32>');
+
+    function* failing() {
+      yield* tables;
+      throw new Error('no more');
+    }
+    const before = folder.list();
+    folder.write(name, 'old');
+    await expect(writeTable(failing(), folder.path(name))).rejects.toThrow('no more');
+    expect([folder.list(), folder.read(name)]).toEqual([before, 'old']);
+  },
+);
 
 test('the note restores dtypes whoever wrote the pages, also from a dictionary', async () => {
   const note = JSON.stringify({ cells: 'any', lasted: 'timedelta[ms]', n: 'int' });
