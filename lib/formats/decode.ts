@@ -1,6 +1,6 @@
 // From a text file's bytes to UTF-8 without a byte-order mark.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { decodeLatin1Bytes, encodeText } from '../column/wtf8';
+import { asBuffer, decodeLatin1Bytes, encodeText } from '../column/wtf8';
 import { InputError } from '../errors';
 import type { Reading } from './batch';
 import { withoutFooter } from './footer';
@@ -146,15 +146,29 @@ async function* utf8Or1252(
 /** A window on a text file as UTF-8. Its reader keeps `line` at the line on which the window starts. */
 export class TextWindow extends Window {
   line = 1;
+  /** While it reads ahead, the lines that it has come since `line`. */
+  linesAhead?: number;
 
   constructor(chunks: AsyncIterable<Uint8Array>, reading: Reading) {
     const { skipFooter } = reading.options;
     const text = decode(
       new Window(chunks),
       reading,
-      (more) => this.line + lineEnds(this.bytes) + more.split('\n').length - 1,
+      (more) => this.line + (this.linesAhead ?? lineEnds(this.bytes)) + more.split('\n').length - 1,
     );
     super(skipFooter ? withoutFooter(text, skipFooter, reading) : text);
+  }
+
+  override async *ahead(from: number, tempDir: string | undefined): AsyncGenerator<Uint8Array> {
+    this.linesAhead = lineEnds(this.bytes.subarray(0, from));
+    try {
+      for await (const chunk of super.ahead(from, tempDir)) {
+        this.linesAhead += lineEnds(asBuffer(chunk));
+        yield chunk;
+      }
+    } finally {
+      this.linesAhead = undefined;
+    }
   }
 }
 

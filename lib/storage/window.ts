@@ -1,9 +1,18 @@
 import { asBuffer } from '../column/wtf8';
 import { InputError } from '../errors';
 import { allocate, free } from '../runtime/addon';
+import { ScratchFile } from './temporary';
 
-const MAX_ROW_BYTES = 256 << 20;
+export const MAX_ROW_BYTES = 256 << 20;
 const NOTHING = Buffer.alloc(0);
+const REPLAYED_BYTES = 1 << 18;
+
+export const rowTooLong = (file: string, line: number | undefined, cause?: string): InputError =>
+  new InputError(
+    `a row is longer than ${MAX_ROW_BYTES >> 20} MiB, which is the limit${cause ? `; ${cause}` : ''}`,
+    file,
+    line,
+  );
 
 /** The unread bytes of a stream in one reused buffer, so that nothing depends on how the stream was cut. */
 export class Window {
@@ -15,6 +24,8 @@ export class Window {
   #start = 0;
   #end = 0;
   readonly #chunks: AsyncIterator<Uint8Array>;
+  /** What was read ahead, and comes before the stream's next chunk. */
+  readonly #replays: { file: ScratchFile; at: number }[] = [];
 
   constructor(chunks: AsyncIterable<Uint8Array>) {
     this.#chunks = chunks[Symbol.asyncIterator]();
@@ -33,9 +44,9 @@ export class Window {
   async fill(least: number): Promise<Buffer> {
     while (!this.ended && this.#end - this.#start < least) {
       if (this.#buffer !== this.#own) this.#makeRoom(0, 0); // A chunk is only valid until the next is read.
-      const next = await this.#chunks.next();
-      if (next.done) this.ended = true;
-      else this.#add(next.value, least);
+      const chunk = await this.#next();
+      if (chunk) this.#add(chunk, least);
+      else this.ended = true;
     }
     return this.bytes;
   }
@@ -43,9 +54,33 @@ export class Window {
   /** For a row that did not end within the bytes. */
   async fillMore(file: string, line: number | undefined): Promise<void> {
     const { length } = this.bytes;
-    if (length >= MAX_ROW_BYTES)
-      throw new InputError(`a row is longer than ${MAX_ROW_BYTES >> 20} MiB, which is the limit`, file, line);
+    if (length >= MAX_ROW_BYTES) throw rowTooLong(file, line);
     await this.fill(2 * length + 1);
+  }
+
+  /** The stream from this place in `bytes` on. What the window does not hold yet waits for it in a scratch file. */
+  async *ahead(from: number, tempDir: string | undefined): AsyncGenerator<Uint8Array> {
+    if (this.#buffer !== this.#own) this.#makeRoom(0, 0);
+    yield this.#buffer.subarray(this.#start + from, this.#end);
+    const file = await ScratchFile.create(tempDir);
+    try {
+      for (let chunk = await this.#next(); chunk; chunk = await this.#next()) {
+        await file.append([chunk]);
+        yield chunk;
+      }
+    } finally {
+      this.#replays.unshift({ file, at: 0 });
+    }
+  }
+
+  async #next(): Promise<Uint8Array | undefined> {
+    for (let replay = this.#replays.at(0); replay; replay = this.#replays.at(0)) {
+      const { file, at } = replay;
+      if (at < file.size) return file.read(at, (replay.at = Math.min(file.size, at + REPLAYED_BYTES)));
+      await this.#replays.shift()?.file.close();
+    }
+    const next = await this.#chunks.next();
+    return next.done ? undefined : next.value;
   }
 
   /** Moves the unread bytes to the start of the window's own memory, with room for `more`. */
@@ -74,13 +109,14 @@ export class Window {
   async *rest(): AsyncGenerator<Uint8Array> {
     try {
       yield this.bytes;
-      for (let next = await this.#chunks.next(); !next.done; next = await this.#chunks.next()) yield next.value;
+      for (let chunk = await this.#next(); chunk; chunk = await this.#next()) yield chunk;
     } finally {
       await this.close();
     }
   }
 
   async close(): Promise<void> {
+    for (const { file } of this.#replays.splice(0)) await file.close();
     await this.#chunks.return?.();
   }
 }

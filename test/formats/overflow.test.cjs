@@ -2,7 +2,7 @@
 const fs = require('node:fs');
 const { Readable } = require('node:stream');
 const flechette = require('@uwdata/flechette');
-const { dedupeFile, readTable } = require('hashframe');
+const { dedupeFile, fingerprint, readTable, Table } = require('hashframe');
 const { spelledOutBytes } = require('../../dist/column/frame');
 const { toValues } = require('../../dist/column/to-values');
 const { Input } = require('../../dist/formats/input');
@@ -175,4 +175,38 @@ test("only a small memory limit needs the job's tempDir", async () => {
   await dedupeFile(file, out, { columns: 'k', tempDir });
   await expect(dedupeFile(file, out, { columns: 'k', tempDir, memoryLimit: 4 << 20 })).rejects.toThrow(tempDir);
   expect((await dedupeFile(file, out, { columns: 'k', memoryLimit: 4 << 20 })).rows).toBe(1);
+});
+
+describe('a CSV quote that is left open', () => {
+  const rows = (from, count, note = 'x') => Array.from({ length: count }, (_, i) => `${from + i},${note}\n`).join('');
+  const many = rows(0, 200_000);
+
+  /** The rows, the rejects or the error. */
+  async function outcome(file, options) {
+    const rejects = options.rejects ? folder.path('rejects.csv') : undefined;
+    const input = await Input.open(file, { ...options, rejects });
+    const result = await input.readAll({ batchBytes: BATCH }).then(
+      (frame) => [String(fingerprint(new Table(frame))), toValues(frame.columns[1]).at(-1)],
+      ({ message }) => message,
+    );
+    await input.close();
+    return JSON.stringify([result, rejects && fs.existsSync(rejects) && fs.readFileSync(rejects, 'utf8')]);
+  }
+
+  test.each([
+    ['to the end', `a,b\n${rows(0, 500)}1,"open\n${many}`, {}, /line 502.*never closes/],
+    ['past pairs of quotes', `a,b\n1,"open\n${rows(0, 200_000, '""')}`, {}, /line 2.*never closes/],
+    ['up to the next', `a,b\r\n1,"open\r\n${many}2,"b"\n3,"again\n${many}`, {}, /line 2.*text follows/],
+    ['past escaped ones', `a,b\n1,"open\n${rows(0, 200_000, '\\"')}`, { escape: 'backslash' }, /never closes/],
+    ['in the header', `a,"b\n${many}`, {}, /line 1.*never closes/],
+    ['before another encoding', Buffer.from(`a,b\n1,"open\n${many}\x81\x8d\x8f`, 'latin1'), {}, /line 200003/],
+    ['and closes late', `a,b\n1,"open\n${many}"\n2,last\n`, {}, /"last"\]/],
+  ])('%s gives the same, whether or not the row may be held', async (_, text, options, expected) => {
+    const file = folder.write('in.csv', text);
+    for (const rejects of [false, true]) {
+      const whole = await outcome(file, { ...options, rejects });
+      if (!rejects) expect(whole).toMatch(expected);
+      expect(await outcome(file, { ...options, rejects, wholeBytes: 0 })).toBe(whole);
+    }
+  });
 });

@@ -127,6 +127,13 @@ function writeRows(name, megabytes, distinct) {
       expect([args[0], peakOfCommand([...args, '--memory-limit', '32MB']) < 132 * MB]).toEqual([args[0], true]);
   });
 
+  test('so does a CSV file with a quote that never closes', () => {
+    const file = writeRows('in.csv', 150, false);
+    fs.writeFileSync(folder.path(file), 'k,n,text\n"', { flag: 'r+' });
+    expect(peakOfCommand(['hash', file, '--memory-limit', '32MB', '--rejects', 'bad.csv'])).toBeLessThan(132 * MB);
+    expect(folder.read('bad.csv')).toContain('never closes');
+  });
+
   test("a spill shares a category's dictionary among its parts", () => {
     runScript(`
       const ids = Int32Array.from({ length: 6e5 }, (_, i) => i);

@@ -83,6 +83,11 @@ export class RangeWindow extends Window {
     return this.bytes;
   }
 
+  override ahead(from: number, tempDir: string | undefined): AsyncGenerator<Uint8Array> {
+    if (!this.sure) throw new InputError('a row does not end', this.text.name, this.line);
+    return super.ahead(from, tempDir);
+  }
+
   override async fillMore(file: string, line: number | undefined): Promise<void> {
     const { length } = this.bytes;
     if (!this.sure && length > MOST_DOUBTFUL) throw new InputError('a row does not end', file, line);

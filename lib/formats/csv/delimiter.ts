@@ -5,6 +5,7 @@ import { count, show } from '../../messages';
 import { EmptyFile, type Reading } from '../batch';
 import type { TextWindow } from '../decode';
 import { MAX_COLUMNS } from '../limits';
+import { growOrOutline, type Outline } from './open-quote';
 import { csvError } from './problems';
 import { type Sample, takeSample } from './sample';
 
@@ -90,9 +91,10 @@ export async function findDelimiter(window: TextWindow, reading: Reading): Promi
   const declared = await skipOpening(window, reading);
   const given = options.delimiter ?? declared;
   const usual = format === 'tsv' ? '\t' : ',';
+  let outline: Outline | undefined;
   for (let size = SAMPLE_BYTES; ; size *= 4) {
-    const bytes = (await window.fill(size)).subarray(0, size);
-    const final = window.ended && bytes.length === window.bytes.length;
+    const bytes = outline?.bytes ?? (await window.fill(size)).subarray(0, size);
+    const final = outline?.final ?? (window.ended && bytes.length === window.bytes.length);
     const others = Object.keys(DELIMITERS).filter(
       (other) => other !== usual && other !== options.quote && bytes.includes(other),
     );
@@ -116,6 +118,6 @@ export async function findDelimiter(window: TextWindow, reading: Reading): Promi
     window.consume(best.consumed);
     window.line += best.lines;
     if (best.consumed > 0) size = SAMPLE_BYTES / 4;
-    else if (size >= window.bytes.length) await window.fillMore(name, window.line);
+    else outline = await growOrOutline(window, bytes.length, best.dialect, reading);
   }
 }

@@ -8,6 +8,7 @@ import type { Batch, Reading } from '../batch';
 import { rowText, type TextWindow } from '../decode';
 import { BATCH_BYTES, BATCH_ROWS } from '../limits';
 import { type Header, readHeader } from './header';
+import { growOrOutline } from './open-quote';
 import { csvError, csvNotice, csvReason } from './problems';
 import { Slab } from './slabs';
 
@@ -21,6 +22,8 @@ const TOTALS = /^[",;\t| ]*((grand )?totals?|gesamt|summe)\b/i;
 function withoutEmptyTail(bytes: Buffer): Buffer {
   return bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 10 && byte !== 13) + 1);
 }
+
+const linesIn = (text: string): number => text.match(/\r\n?|\n/g)?.length ?? 0;
 
 /** DOS programs end a file with Ctrl-Z. */
 const withoutEndMark = (bytes: Buffer): Buffer =>
@@ -48,7 +51,7 @@ class Remarks {
   }
 
   addBlankLines(text: string, afterRow: boolean): void {
-    const count = (text.match(/\r\n?|\n/g)?.length ?? 0) - Number(afterRow);
+    const count = linesIn(text) - Number(afterRow);
     if (count > 0) (this.#tallies[0] ??= { count: 0, firstLine: 0 }).count += count;
   }
 
@@ -94,24 +97,24 @@ export async function* readCsv(
     const { line } = window;
     const { rowLines, rowSpans, fits } = scan;
     const numRows = rowLines.length;
-    const refuse = ({ problem, cells, begin, end, line: at }: CsvBadRow): void => {
+    const refuse = ({ problem, cells, begin, end, line: at }: CsvBadRow, scanned: Buffer): void => {
       const columns = header.names.length;
       if (reading.reject)
         return reading.reject({
           line: line + at,
           reason: csvReason(problem, cells, columns),
-          text: rowText(bytes.subarray(begin, end)),
+          text: rowText(scanned.subarray(begin, end)),
         });
       const place =
-        rows + numRows < 20 && end < bytes.length
+        rows + numRows < 20 && end < scanned.length
           ? 'first'
-          : final && end >= withoutEmptyTail(bytes).length
+          : final && end >= withoutEmptyTail(scanned).length
             ? 'last'
             : undefined;
-      const text = bytes.toString('latin1', begin, Math.min(end + 1, begin + 4096));
+      const text = scanned.toString('latin1', begin, Math.min(end + 1, begin + 4096));
       if (rows + numRows < mostRows) throw csvError(problem, reading.name, line + at, { cells, columns, text, place });
     };
-    scan.badRows.forEach(refuse);
+    for (const bad of scan.badRows) refuse(bad, bytes);
     remarks.add(scan, bytes, line);
     rows += numRows;
     const ended = final && !scan.full;
@@ -146,8 +149,14 @@ export async function* readCsv(
       const places = Math.ceil((2.5 * plan.roles.length * numRows * size) / scan.consumed);
       if (!done && places >= LEAST_SCRATCH) plan.scratch ??= addon.newArray(Storage.Int32, places) as Int32Array;
     } else if (!done) {
-      if (size >= window.bytes.length) await window.fillMore(reading.name, line);
-      size *= 2;
+      const outline = await growOrOutline(window, filled.length, plan.dialect, reading);
+      if (outline) {
+        const alone = { ...plan, types: dtypes.map(() => STRING.code), mostRows: 1 };
+        const [bad] = addon.scanCsv(outline.bytes, alone, outline.final).badRows;
+        refuse(bad, outline.bytes);
+        window.line += linesIn(outline.bytes.toString('latin1', 0, bad.end));
+        window.consume(bad.end);
+      } else size *= 2;
     }
   }
   free(plan.scratch);

@@ -5,7 +5,7 @@ import { MAX_COLUMNS } from '../limits';
 import type { ReadSettings } from '../options';
 import { filled, findTable, isEmpty } from './preamble';
 
-const SAMPLE_ROWS = 100;
+export const SAMPLE_ROWS = 100;
 
 export interface Sample extends CsvPeek {
   readonly delimiter: string;
