@@ -1,6 +1,6 @@
 // The bytes of one opened file, unpacked, as often as they are asked for.
 import { unpackerOf } from '../storage/compression';
-import { type RandomAccess, type Source, streamSource } from '../storage/source';
+import { bytesSource, type RandomAccess, type Source, streamSource } from '../storage/source';
 import { Window } from '../storage/window';
 import type { ReadSettings } from './options';
 
@@ -16,20 +16,6 @@ async function startOf(chunks: AsyncIterable<Uint8Array>, least: number, most = 
   } finally {
     await window.close();
   }
-}
-
-function inMemory(source: Source, bytes: Buffer): Source {
-  const read: RandomAccess['read'] = (from, to) => Promise.resolve(new Uint8Array(bytes.subarray(from, to)));
-  return {
-    name: source.name,
-    size: bytes.length,
-    // eslint-disable-next-line @typescript-eslint/require-await
-    async *chunks() {
-      yield bytes;
-    },
-    randomAccess: () => Promise.resolve({ size: bytes.length, read }),
-    close: () => source.close(),
-  };
 }
 
 export class FileBytes {
@@ -48,8 +34,9 @@ export class FileBytes {
   static async open(given: Source, options: ReadSettings): Promise<FileBytes> {
     const { size = 0 } = given;
     const small = size > 0 && size <= SMALL_FILE;
-    const start = await (small ? startOf(given.chunks(false), size + 1) : startOf(given.chunks(false), HEAD_BYTES));
-    const source = small && start.length === size ? inMemory(given, start) : given;
+    const start = given.bytes ?? (await startOf(given.chunks(false), small ? size + 1 : HEAD_BYTES));
+    const isRead = small && !given.bytes && start.length === size;
+    const source = isRead ? { ...bytesSource(start, given.name), close: () => given.close() } : given;
     const packed = start.subarray(0, HEAD_BYTES);
     const unpack = unpackerOf(packed);
     const head = unpack ? await startOf(unpack(source.chunks(false), source.name), HEAD_BYTES) : packed;

@@ -61,6 +61,7 @@ export class FileInput {
   readonly #rejects: Rejects;
   #surveyed: boolean;
   #readWhole = false;
+  #readParquet: ((reading: Reading) => AsyncIterable<Batch>) | undefined;
 
   private constructor(
     private readonly bytes: FileBytes,
@@ -129,8 +130,8 @@ export class FileInput {
     const { bytes } = this;
     if (bytes.head.length === 0) throw new EmptyFile('the file is empty', this.name);
     if (this.format === 'parquet') {
-      const { readParquet } = require('./parquet/read') as typeof import('./parquet/read');
-      yield* readParquet(await bytes.randomAccess(), reading);
+      const { parquetReader } = require('./parquet/read') as typeof import('./parquet/read');
+      yield* (this.#readParquet ??= parquetReader(await bytes.randomAccess()))(reading);
       return;
     }
     const { readArrow } = require('./arrow/read') as typeof import('./arrow/read');
@@ -169,13 +170,13 @@ export class FileInput {
     const { columns, batchBytes = options.batchBytes ?? 4 * BATCH_BYTES, mayMatch } = pass;
     let rejects: Reject[] = [];
     const reading: Reading = {
-      ...{ name, format, options, batchBytes, mayMatch },
       schemaOnly: purpose === 'schema',
       mostRows: this.shared.mostRows,
       pick: (names) => typing.pick(names, columns),
       notice: (message) => this.notice(message),
       skipped: (rows) => void (this.rowsRead += rows),
       reject: typing.rejects ? (row) => void rejects.push(row) : undefined,
+      ...{ name, format, options, batchBytes, mayMatch },
     };
     const batches = typing.isText
       ? this.#text(reading, !pass.again, purpose)

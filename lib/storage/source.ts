@@ -1,6 +1,7 @@
 // The bytes of an input, which can be read more than once wherever they come from.
 import { types } from 'node:util';
 import { wrongType } from '../arguments';
+import { asBuffer } from '../column/wtf8';
 import { ScratchFile } from './temporary';
 
 export const CHUNK = 1 << 20;
@@ -19,6 +20,8 @@ export interface Source {
   readonly size: number | undefined;
   /** Of a stored file, as it was opened. */
   readonly version?: string;
+  /** All of them, where they are in memory. */
+  readonly bytes?: Buffer;
   /** From the start. A chunk is valid until the next is asked for. `last` says that no later pass will follow. */
   chunks(last: boolean): AsyncIterable<Uint8Array>;
   randomAccess(): Promise<RandomAccess>;
@@ -31,6 +34,7 @@ export function bytesSource(bytes: Uint8Array, name = 'the input'): Source {
   return {
     name,
     size: bytes.length,
+    bytes: asBuffer(bytes),
     // eslint-disable-next-line @typescript-eslint/require-await
     async *chunks() {
       for (let at = 0; at < bytes.length; at += CHUNK) yield bytes.subarray(at, at + CHUNK);

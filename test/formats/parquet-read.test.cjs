@@ -2,7 +2,7 @@ const fs = require('node:fs');
 const { hashRows, readTable, Table, writeTable } = require('hashframe');
 const { spelledOutBytes } = require('../../dist/column/frame');
 const { toValues } = require('../../dist/column/to-values');
-const { readParquet } = require('../../dist/formats/parquet/read');
+const { parquetReader } = require('../../dist/formats/parquet/read');
 const { scratchFolder } = require('../support/files.cjs');
 const {
   byDuckDb,
@@ -34,7 +34,7 @@ async function batchesOf(bytes, reading = {}) {
     batchBytes: 1 << 24,
     skipped: (rows) => (seen.skipped += rows),
   };
-  for await (const { frame } of readParquet({ size: bytes.length, read }, { ...usual, ...reading }))
+  for await (const { frame } of parquetReader({ size: bytes.length, read })({ ...usual, ...reading }))
     seen.frames.push(frame);
   return seen;
 }

@@ -39,14 +39,32 @@ const isList = (type: FieldType): type is readonly [FieldType] => Array.isArray(
 const wireOf = (type: FieldType): Wire =>
   typeof type === 'string' ? WIRES[type] : isList(type) ? Wire.List : Wire.Struct;
 const isInteger = (wire: Wire): boolean => wire >= Wire.I8 && wire <= Wire.I64;
-const fits = (wire: Wire, type: FieldType): boolean =>
-  wireOf(type) === (wire === Wire.False ? Wire.True : wire) || (isInteger(wire) && isInteger(wireOf(type)));
+const fits = (wire: Wire, wanted: Wire): boolean =>
+  wanted === (wire === Wire.False ? Wire.True : wire) || (isInteger(wire) && isInteger(wanted));
 const MAX_DEPTH = 32;
 
 /** The bytes end within the struct. */
 export class ThriftEnded extends Error {}
 
-const requiredNames = new Map<Layout, string[]>();
+/** A layout in the form that is quickest to read by. */
+interface Plan {
+  readonly byId: readonly ({ name: string; type: FieldType; wire: Wire } | undefined)[];
+  readonly required: readonly string[];
+}
+
+const UNKNOWN: Layout = {};
+const plans = new Map<Layout, Plan>();
+
+function planOf(layout: Layout): Plan {
+  let plan = plans.get(layout);
+  if (plan) return plan;
+  const entries = Object.entries(layout as Record<number, Layout[0]>);
+  const byId = [];
+  for (const [id, [name, type]] of entries) byId[Number(id)] = { name, type, wire: wireOf(type) };
+  plan = { byId, required: entries.flatMap(([, [name, , must]]) => (must ? [name] : [])) };
+  plans.set(layout, plan);
+  return plan;
+}
 
 export class ThriftReader {
   readonly #bytes: Buffer;
@@ -77,12 +95,20 @@ export class ThriftReader {
   }
 
   #integer(): number {
+    // Most take one byte, and need no floating point.
+    const first = this.#bytes[this.at];
+    if (first < 128) {
+      this.at++;
+      return (first >> 1) ^ -(first & 1);
+    }
     const zigzag = this.#varint();
     return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
   }
 
   #items(count: number, wires: readonly Wire[], type: FieldType | undefined, depth: number): unknown[] {
     this.at = this.#skip(count); // Each takes a byte at least.
+    if (type && count > 0 && wires[0] > Wire.False && !fits(wires[0], wireOf(type)))
+      throw new Error('a list has items of the wrong type');
     const items = [];
     for (let i = 0; i < count; i++) {
       const wire = wires[i % wires.length];
@@ -92,7 +118,6 @@ export class ThriftReader {
   }
 
   #value(wire: Wire, type: FieldType | undefined, depth: number): unknown {
-    if (type && !fits(wire, type)) throw new Error('a list has items of the wrong type');
     if (depth > MAX_DEPTH) throw new Error('it is nested too deeply');
     if (isInteger(wire)) return wire === Wire.I8 ? (this.#byte() << 24) >> 24 : this.#integer();
     switch (wire) {
@@ -124,20 +149,15 @@ export class ThriftReader {
     }
   }
 
-  struct<T>(layout: Layout | undefined, depth = 0): T {
+  struct<T>(layout = UNKNOWN, depth = 0): T {
+    const { byId, required } = planOf(layout);
     const fields: Record<string, unknown> = {};
     for (let id = 0, head = this.#byte(); head !== 0; head = this.#byte()) {
       id = head >> 4 === 0 ? this.#integer() : id + (head >> 4);
+      const field = byId[id];
       // As in Thrift itself, a field of another type is passed over.
-      const field = layout?.[id] && fits(head & 15, layout[id][1]) ? layout[id] : undefined;
-      const value = this.#value(head & 15, field?.[1], depth);
-      if (field) fields[field[0]] = value;
-    }
-    if (!layout) return fields as T;
-    let required = requiredNames.get(layout);
-    if (!required) {
-      required = Object.values(layout as Record<number, Layout[0]>).flatMap(([name, , must]) => (must ? [name] : []));
-      requiredNames.set(layout, required);
+      if (field && fits(head & 15, field.wire)) fields[field.name] = this.#value(head & 15, field.type, depth);
+      else this.#value(head & 15, undefined, depth);
     }
     for (const name of required) if (fields[name] === undefined) throw new Error(`the field ${name} is missing`);
     return fields as T;

@@ -55,7 +55,7 @@ export class Opener {
   /** `types` and `columns` name the table's columns, which a single file need not have. */
   #optionsOf(name: string): ReadSettings {
     const onNotice = (message: string): void => this.notices.add(name, message);
-    return { ...this.options, types: undefined, onNotice };
+    return Object.assign({}, this.options, { types: undefined, onNotice });
   }
 
   /** Adds to what the family knows of its columns. */
@@ -71,7 +71,7 @@ export class Opener {
   }
 
   openSource(source: Source, { options, ...shared }: Opening, base = this.#optionsOf(source.name)): Promise<FileInput> {
-    return FileInput.open(source, { ...base, ...options }, { ...shared, rejects: this.rejects });
+    return FileInput.open(source, { ...base, ...options }, { rejects: this.rejects, ...shared });
   }
 
   /** All of a small file. */

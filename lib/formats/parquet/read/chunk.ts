@@ -32,7 +32,7 @@ export function inField<T>(name: string, work: () => T): T {
   }
 }
 
-export function leafOf({ element, type, dropsDigits = false, definition, slotRepetition }: LeafField): Leaf {
+export function leafOf({ element, type, dropsDigits, definition, slotRepetition }: LeafField): Leaf {
   return {
     physical: element.type ?? 0,
     fixedBytes: Math.max(0, element.typeLength ?? 0),

@@ -40,11 +40,11 @@ export async function readFooter(file: RandomAccess, name: string): Promise<Foot
     throw new InputError(`the Parquet footer is damaged: it claims to have ${count(size, 'byte')}`, name);
   const read: RandomAccess['read'] = (from, to) =>
     from >= tailStart ? Promise.resolve(tail.slice(from - tailStart, to - tailStart)) : file.read(from, to);
-  const bytes = await read(start, file.size - 8);
+  const bytes = start >= tailStart ? tail.subarray(start - tailStart, -8) : await file.read(start, file.size - 8);
   try {
     const metadata = new ThriftReader(bytes).struct<FileMetadata>(FILE_METADATA);
     checkCounts(metadata);
-    return { ...metadata, start, file: { size: file.size, read } };
+    return { start, file: { size: file.size, read }, ...metadata };
   } catch (cause) {
     throw new InputError(`the Parquet footer is damaged: ${(cause as Error).message}`, name, undefined, { cause });
   }

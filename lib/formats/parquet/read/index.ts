@@ -121,14 +121,16 @@ async function* readFrames(footer: Footer, reading: Reading): AsyncGenerator<Fra
       for (const part of capped(frame, reading.batchBytes)) yield handOver(restore(part));
 }
 
-/** A job reads a file's columns, and then its rows. */
-const footers = new WeakMap<RandomAccess, Footer>();
+/** A job reads a file's columns, and then its rows, so the footer is kept between passes. */
+export function parquetReader(file: RandomAccess): (reading: Reading) => AsyncGenerator<Batch> {
+  const kept: { footer?: Footer } = {};
+  return (reading) => readParquet(file, reading, kept);
+}
 
-export async function* readParquet(file: RandomAccess, reading: Reading): AsyncGenerator<Batch> {
+async function* readParquet(file: RandomAccess, reading: Reading, kept: { footer?: Footer }): AsyncGenerator<Batch> {
   try {
-    const footer = footers.get(file) ?? (await readFooter(file, reading.name));
-    footers.set(file, footer);
-    for await (const frame of readFrames(footer, reading)) yield { frame };
+    kept.footer ??= await readFooter(file, reading.name);
+    for await (const frame of readFrames(kept.footer, reading)) yield { frame };
   } catch (cause) {
     throw cause instanceof InputError && !cause.file
       ? new InputError(cause.message, reading.name, undefined, { cause })

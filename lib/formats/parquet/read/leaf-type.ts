@@ -30,24 +30,24 @@ export interface LeafType {
 const FLOAT32 = parseDtype('float32');
 export const NAIVE: Logical = { id: 'timestamp', zone: null };
 
-/** The logical type that an older annotation stands for. Its times are naive, as DuckDB and Arrow read them. */
+/** The logical types that older annotations stand for. Their times are naive, as DuckDB and Arrow read them. */
+const CONVERTED: Partial<Record<Converted, LogicalType>> = {
+  [Converted.Utf8]: { string: {} },
+  [Converted.Enum]: { enum: {} },
+  [Converted.Date]: { date: {} },
+  [Converted.TimeMillis]: { time: { utc: false, unit: { ms: {} } } },
+  [Converted.TimeMicros]: { time: { utc: false, unit: { us: {} } } },
+  [Converted.TimestampMillis]: { timestamp: { utc: false, unit: { ms: {} } } },
+  [Converted.TimestampMicros]: { timestamp: { utc: false, unit: { us: {} } } },
+  [Converted.Json]: { json: {} },
+  [Converted.Bson]: { bson: {} },
+};
+
 function fromConverted({ converted, precision = MAX_PRECISION, scale = 0 }: SchemaElement): LogicalType {
   if (converted === undefined) return {};
   if (converted >= Converted.Uint8 && converted <= Converted.Int64)
     return { integer: { bits: 8 << ((converted - Converted.Uint8) % 4), signed: converted >= Converted.Int8 } };
-  const types: Partial<Record<Converted, LogicalType>> = {
-    [Converted.Utf8]: { string: {} },
-    [Converted.Enum]: { enum: {} },
-    [Converted.Decimal]: { decimal: { precision, scale } },
-    [Converted.Date]: { date: {} },
-    [Converted.TimeMillis]: { time: { utc: false, unit: { ms: {} } } },
-    [Converted.TimeMicros]: { time: { utc: false, unit: { us: {} } } },
-    [Converted.TimestampMillis]: { timestamp: { utc: false, unit: { ms: {} } } },
-    [Converted.TimestampMicros]: { timestamp: { utc: false, unit: { us: {} } } },
-    [Converted.Json]: { json: {} },
-    [Converted.Bson]: { bson: {} },
-  };
-  return types[converted] ?? {};
+  return converted === Converted.Decimal ? { decimal: { precision, scale } } : (CONVERTED[converted] ?? {});
 }
 
 function unitOf({ unit }: TimeType): number {

@@ -83,7 +83,7 @@ export function describe(header: PageHeader, compression: Compression): PageFact
 }
 
 export function withBody(page: PageFacts, body: Uint8Array): StoredPage {
-  if (!page.levelEnds) return { ...page, body };
+  if (!page.levelEnds) return { body, ...page };
   const [middle, end] = page.levelEnds;
   return {
     ...page,

@@ -41,7 +41,7 @@ export interface LeafField extends Named {
   readonly column: number;
   /** An INT96's unit is only settled by its values. */
   type: LeafType;
-  dropsDigits?: boolean;
+  dropsDigits: boolean;
 }
 
 export interface GroupField extends Named {
@@ -112,12 +112,9 @@ function valueOf(node: SchemaNode, parent: Nesting, inVariant: boolean): Field {
   if (node.children.length > 0) return groupOf(node, own, inVariant);
   if (column < 0) throw new InputError('it has a group without columns');
   // A VARIANT holds a UUID as its bytes.
-  return {
-    ...own,
-    element,
-    column,
-    type: inVariant && element.logical?.uuid ? storedType(element) : leafType(element),
-  };
+  const type = inVariant && element.logical?.uuid ? storedType(element) : leafType(element);
+  // V8 takes a slow path for fields that follow a spread, which a table of many small files would feel.
+  return { element, column, type, dropsDigits: false, ...own };
 }
 
 const TOP: Nesting = { slotDefinition: 0, slotRepetition: 0, definition: 0 };
