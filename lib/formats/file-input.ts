@@ -4,6 +4,7 @@ import { dropColumns, type Frame, frameBytes, selectColumns, sliceRows } from '.
 import { discardFrame, handOver } from '../column/lending';
 import { InputError } from '../errors';
 import { openSource, type Source } from '../storage/source';
+import type { OpeningDictionaries } from './arrow/decoder';
 import { type Batch, EmptyFile, firstRows, type MayMatch, type Reading, type Reject } from './batch';
 import { readCsv } from './csv/read';
 import { asInputErrors } from './damaged';
@@ -59,6 +60,7 @@ export class FileInput {
   readonly #typing: Typing;
   readonly #noticed = new Set<string>();
   readonly #rejects: Rejects;
+  readonly #dictionaries: OpeningDictionaries = [];
   #surveyed: boolean;
   #readWhole = false;
   #readParquet: ((reading: Reading) => AsyncIterable<Batch>) | undefined;
@@ -138,7 +140,7 @@ export class FileInput {
     const { head, seekable } = bytes;
     yield* readArrow(
       { head, seekable, randomAccess: () => bytes.randomAccess(), chunks: () => bytes.chunks(last) },
-      reading,
+      { opening: this.#dictionaries, ...reading },
     );
   }
 

@@ -45,6 +45,24 @@ export async function* piecesOf(stored: Stored): AsyncGenerator<Uint8Array> {
 export const unpackedPieces = (codec: Codec, packed: Stored): AsyncIterable<Uint8Array> =>
   codec === Codec.None ? piecesOf(packed) : unpackStream(codec, piecesOf(packed));
 
+class KeptRange implements Kept {
+  readonly held = false;
+
+  constructor(
+    private readonly file: ScratchFile,
+    private readonly start: number,
+    readonly size: number,
+  ) {}
+
+  read(from: number, to: number): Uint8Array {
+    return this.file.readNow(this.start + from, this.start + to);
+  }
+
+  readInto(bytes: Uint8Array, from: number): void {
+    this.file.readInto(bytes, this.start + from);
+  }
+}
+
 export type OverflowSettings = Pick<ReadSettings, 'wholeBytes' | 'tempDir' | 'signal'>;
 
 export class Overflow {
@@ -59,13 +77,32 @@ export class Overflow {
 
   /** The pieces must come to `size` bytes. Calls take turns, so only one codec has its window at a time. */
   keep(pieces: AsyncIterable<Uint8Array> | Iterable<Uint8Array>, size: number): Promise<Kept> {
-    const kept = this.#turn.then(() => this.#append(pieces, size));
-    this.#turn = kept.catch(() => undefined);
-    return kept;
+    return this.#inTurn((file) => this.#append(file, pieces, size));
   }
 
-  async #append(pieces: AsyncIterable<Uint8Array> | Iterable<Uint8Array>, size: number): Promise<Kept> {
-    const file = (this.#file ??= await ScratchFile.create(this.settings.tempDir));
+  /** In one write. */
+  keepAll(arrays: readonly ArrayBufferView[]): Promise<Kept[]> {
+    return this.#inTurn(async (file) => {
+      this.settings.signal?.throwIfAborted();
+      let end = file.size;
+      await file.append(
+        arrays.map(({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength)),
+      );
+      return arrays.map(({ byteLength }) => new KeptRange(file, (end += byteLength) - byteLength, byteLength));
+    });
+  }
+
+  #inTurn<T>(work: (file: ScratchFile) => Promise<T>): Promise<T> {
+    const done = this.#turn.then(async () => work((this.#file ??= await ScratchFile.create(this.settings.tempDir))));
+    this.#turn = done.catch(() => undefined);
+    return done;
+  }
+
+  async #append(
+    file: ScratchFile,
+    pieces: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+    size: number,
+  ): Promise<Kept> {
     const start = file.size;
     for await (const piece of pieces) {
       this.settings.signal?.throwIfAborted();
@@ -73,12 +110,7 @@ export class Overflow {
       await file.append([piece]);
     }
     if (file.size < start + size) throw new InputError('the data holds less than its declared size');
-    return {
-      size,
-      held: false,
-      read: (from, to) => file.readNow(start + from, start + to),
-      readInto: (bytes, from) => void file.readInto(bytes, start + from),
-    };
+    return new KeptRange(file, start, size);
   }
 
   /** Drops all that was kept. */

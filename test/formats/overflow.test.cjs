@@ -6,6 +6,7 @@ const { dedupeFile, fingerprint, readTable, Table } = require('hashframe');
 const { spelledOutBytes } = require('../../dist/column/frame');
 const { toValues } = require('../../dist/column/to-values');
 const { Input } = require('../../dist/formats/input');
+const { Overflow } = require('../../dist/formats/overflow');
 const { addon } = require('../../dist/runtime/addon');
 const { batch, ipc, streamOf, vector } = require('../support/arrow.cjs');
 const { scratchFolder } = require('../support/files.cjs');
@@ -50,6 +51,22 @@ describe('Parquet', () => {
     expect(await inParts(file)).toEqual(whole);
     // The small dictionaries are then held.
     expect(await inParts(file, { wholeBytes: 1000 })).toEqual(whole);
+  });
+
+  test.each([
+    ['', 1 << 20],
+    ['', 0],
+    ['parquet_version v2', 1 << 20],
+  ])('a row group of many columns, with options "%s", where %d bytes may be held', async (options, wholeBytes) => {
+    const more = `case when i % 11 > 0 then i % 2 = 0 end maybe, (i % 100)::tinyint tiny, 'one ' || i % 5 few,
+      map {i % 3: md5(i::text)} pairs, repeat('x', case when i between 2000 and 2100 then 2000 else 0 end) || i late`;
+    const file = await byDuckDb(folder.path('in.parquet'), `select *, ${more} from (${QUERY})`, options || undefined);
+    const kept = jest.spyOn(Overflow.prototype, 'keepAll');
+    const whole = await read(file);
+    expect(kept).not.toHaveBeenCalled();
+    expect(await inParts(file, { wholeBytes })).toEqual(whole);
+    expect(kept).toHaveBeenCalled();
+    kept.mockRestore();
   });
 
   const texts = (count, pages, codec = 0) =>

@@ -127,6 +127,12 @@ function writeRows(name, megabytes, distinct) {
       expect([args[0], peakOfCommand([...args, '--memory-limit', '32MB']) < 132 * MB]).toEqual([args[0], true]);
   });
 
+  test('so does a row group of 600 columns', async () => {
+    const columns = Array.from({ length: 600 }, (_, c) => `hash(i, ${c})${c % 3 ? '' : '::text'} c${c}`);
+    await byDuckDb(folder.path('a.parquet'), `select ${columns} from range(12000) t(i)`);
+    expect(peakOfCommand(['hash', 'a.parquet', '--memory-limit', '32MB'])).toBeLessThan(132 * MB);
+  });
+
   test('so does a CSV file with a quote that never closes', () => {
     const file = writeRows('in.csv', 150, false);
     fs.writeFileSync(folder.path(file), 'k,n,text\n"', { flag: 'r+' });
@@ -141,6 +147,15 @@ function writeRows(name, megabytes, distinct) {
       const c = hashframe.Column.from(texts, 'category').take(ids.map((id) => id % texts.length));
       hashframe.writeTable({ id: ids, c }, ${JSON.stringify(folder.path('coded.arrow'))});`);
     expect(peakOfCommand(['dedupe', 'coded.arrow', '--memory-limit', '32MB'])).toBeLessThan(132 * MB);
+  });
+
+  test("a diff holds each file's dictionary once", () => {
+    runScript(`
+      const id = Int32Array.from({ length: 24e4 }, (_, i) => i);
+      const c = hashframe.Column.from(Array.from(id, (i) => String(i).padEnd(100, '.')), 'category');
+      hashframe.writeTable({ id, c }, ${JSON.stringify(folder.path('coded.arrow'))});`);
+    const peak = peakOfCommand(['diff', 'coded.arrow', 'coded.arrow', '--key', 'id', '--memory-limit', '48MB']);
+    expect(peak).toBeLessThan(148 * MB);
   });
 
   test("a worker's helper threads end with it", () => {

@@ -17,6 +17,9 @@ import { dictionaryOf, type Message, readRecords, type Records } from './message
 import { locateNodes, type Node, withDescendants } from './nodes';
 import type { Schema } from './schema';
 
+/** The entries of the dictionary messages before the first rows, by their order. Each pass would hold its own copy. */
+export type OpeningDictionaries = (Data | undefined)[];
+
 interface Dictionary {
   /** Of the entries, named after the column that has them. */
   readonly field: Field;
@@ -58,12 +61,15 @@ export class Decoder {
   readonly #dictionaries: ReadonlyMap<number, Dictionary>;
   readonly #restore: (frame: Frame) => Frame;
   readonly #most: number;
+  /** How many dictionary messages have come, until the first rows do. */
+  #opened: number | undefined = 0;
 
   constructor(
     private readonly schema: Schema,
     private readonly messages: Messages,
     { pick, batchBytes }: Pick<Reading, 'pick' | 'batchBytes'>,
     private readonly overflow: Overflow,
+    private readonly opening: OpeningDictionaries = [],
   ) {
     const { fields } = schema;
     const wanted = new Set(pick(fields.map(({ name }) => name)));
@@ -138,18 +144,26 @@ export class Decoder {
   async addDictionary(message: Message, mayReplace: boolean): Promise<void> {
     const { id, delta } = dictionaryOf(message);
     if (!this.#ids.has(id)) throw new RangeError('a dictionary belongs to no column');
+    const place = this.#opened === undefined ? undefined : this.#opened++;
     const known = this.#dictionaries.get(id);
     if (!known) return;
     const { field, parts } = known;
     if (!delta && !mayReplace && parts.length > 0)
       throw new RangeError(`column ${show(field.name)} has two dictionaries`);
+    const entries =
+      place === undefined
+        ? await this.#read(field, message)
+        : (this.opening[place] ??= await this.#read(field, message));
+    if (delta) parts.push(entries);
+    else known.parts = [entries];
+  }
+
+  async #read(field: Field, message: Message): Promise<Data> {
     const records = readRecords(message);
     const [node] = locateNodes([field], records);
     await this.#load([node], records);
     const array = await ofColumn(field, cut(node, 0, node.length, new Budget()));
-    const entries = inColumn(field.name, () => importArray(field, array, true));
-    if (delta) parts.push(entries);
-    else known.parts = [entries];
+    return inColumn(field.name, () => importArray(field, array, true));
   }
 
   /** Nothing if several rows take more than a batch may. */
@@ -178,6 +192,7 @@ export class Decoder {
   }
 
   async *frames(message: Message): AsyncGenerator<Frame> {
+    this.#opened = undefined;
     const records = readRecords(message);
     const { length } = records;
     const nodes = locateNodes(this.schema.fields, records);

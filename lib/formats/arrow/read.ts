@@ -10,7 +10,7 @@ import type { Batch, Reading } from '../batch';
 import { BATCH_BYTES } from '../limits';
 import { Overflow } from '../overflow';
 import { FileMessages, type Messages, SMALL_BYTES, StreamMessages } from './bodies';
-import { Decoder } from './decoder';
+import { Decoder, type OpeningDictionaries } from './decoder';
 import { openFile } from './footer';
 import { Kind, type Message } from './messages';
 import { withTrueNullability } from './nullable';
@@ -22,7 +22,10 @@ const GROUP_BYTES = 1 << 20;
 const GROUP_FRAMES = 1024;
 
 type Wishes = Pick<Reading, 'name' | 'schemaOnly'> &
-  Partial<Pick<Reading, 'pick' | 'batchBytes' | 'notice' | 'options'>>;
+  Partial<Pick<Reading, 'pick' | 'batchBytes' | 'notice' | 'options'>> & {
+    /** The same for every pass over one file. */
+    readonly opening?: OpeningDictionaries;
+  };
 
 export interface ArrowInput {
   readonly head: Buffer;
@@ -85,7 +88,7 @@ async function* streamFrames(
   const first = await messages.next();
   if (first?.kind !== Kind.Schema) throw new RangeError('the Arrow stream does not start with a schema');
   const schema = await withTrueNullability(readSchema(first.header), messages.ahead?.bind(messages));
-  const decoder = new Decoder(schema, messages, decoding(wishes), overflow);
+  const decoder = new Decoder(schema, messages, decoding(wishes), overflow, wishes.opening);
   async function* following(): AsyncGenerator<Message> {
     for (let message = await messages.next(); message; message = await messages.next()) yield message;
     const rest = await messages.rest();
@@ -103,7 +106,13 @@ async function* inputFrames(input: ArrowInput, wishes: Wishes, overflow: Overflo
   if (!isArrow(input.head)) throw new RangeError('the file does not start as Arrow IPC does');
   if (isArrowFile(input.head)) {
     const { schema, messages, listed } = await openFile(await input.randomAccess());
-    const decoder = new Decoder(await withTrueNullability(schema, listed), messages, decoding(wishes), overflow);
+    const decoder = new Decoder(
+      await withTrueNullability(schema, listed),
+      messages,
+      decoding(wishes),
+      overflow,
+      wishes.opening,
+    );
     yield* decode(decoder, listed(), wishes, { mayReplace: false });
   } else if (input.seekable) {
     yield* streamFrames(new FileMessages(await input.randomAccess()), wishes, overflow);

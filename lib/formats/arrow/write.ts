@@ -1,4 +1,5 @@
 // Frames as Arrow IPC. Most chunks are the frames' own memory.
+import type { TypedArray } from '../../../typings/addon';
 import { countNulls, exportArray, type Recode, withEntries } from '../../column/arrow/export';
 import { fieldsOf } from '../../column/arrow/fields';
 import { type ArrowArray, entriesField, type Field, Layout, layoutOf, NO_BYTES } from '../../column/arrow/model';
@@ -7,9 +8,11 @@ import { concat } from '../../column/concat';
 import { buffersOf, coded, type Data, fromArray, isCategory } from '../../column/data';
 import { distinctEntries } from '../../column/dictionary';
 import type { Frame } from '../../column/frame';
-import { decode } from '../../column/take';
+import { arraysMade } from '../../column/lending';
+import { decode, take } from '../../column/take';
 import { inColumn } from '../../messages';
-import { addon } from '../../runtime/addon';
+import { unnamed } from '../../ops/keys';
+import { addon, allocationCount, free } from '../../runtime/addon';
 import type { Encoder } from '../batch';
 import { describeDtypes, DTYPES_KEY, storable } from '../stored-types';
 import { int64Structs } from './flatbuffers';
@@ -83,6 +86,8 @@ class ArrowEncoder implements Encoder {
   /** By id: the entries that the codes so far stand for, and those that were last written. */
   readonly #entries = new Map<number, Data>();
   readonly #written = new Map<number, Data>();
+  /** The arrays of the entries that were made here. */
+  readonly #merged = new Map<number, TypedArray[]>();
 
   constructor(
     private readonly isFile: boolean,
@@ -99,13 +104,30 @@ class ArrowEncoder implements Encoder {
   readonly #recode: Recode = (id, data) => {
     const [known, own] = [this.#entries.get(id), data.categories?.values as Data];
     if (known && sameEntries(known, own)) return data;
-    const merged = known && this.isFile ? distinctEntries(concat([known, own])) : undefined;
-    this.#entries.set(id, merged?.values ?? own);
-    if (!known || !merged) return data;
-    const mapping = merged.recoding?.subarray(known.length) ?? addon.countUp(known.length, own.length);
-    const codes = fromArray(addon.joinCodes([buffersOf(data)], [mapping]));
-    return coded(codes, { values: merged.values, ordered: false, unknown: 'error' });
+    if (!known || !this.isFile) {
+      this.#entries.set(id, own);
+      return data;
+    }
+    const mapping = addon.lookUp([buffersOf(known)], [buffersOf(own)], false);
+    const fresh = addon.flaggedRows(addon.flagPresent(mapping), false);
+    fresh.forEach((entry, i) => (mapping[entry] = known.length + i));
+    const values = fresh.length > 0 ? this.#extend(id, known, take(own, fresh)) : known;
+    return coded(fromArray(addon.joinCodes([buffersOf(data)], [mapping])), {
+      values,
+      ordered: false,
+      unknown: 'error',
+    });
   };
+
+  #extend(id: number, known: Data, fresh: Data): Data {
+    const since = allocationCount();
+    const values = concat([known, fresh]);
+    // Left to the collector, the earlier copies of a large dictionary would pile up.
+    if (this.#written.get(id) !== known) free(...(this.#merged.get(id) ?? []));
+    this.#merged.set(id, arraysMade(unnamed(values), since));
+    this.#entries.set(id, values);
+    return values;
+  }
 
   /** Those of the fields' dictionaries that have changed. */
   #dictionaries(fields: readonly Field[]): Uint8Array[] {

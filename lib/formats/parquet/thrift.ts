@@ -1,8 +1,12 @@
 // Thrift's compact protocol, in which Parquet writes its footer and its page headers.
 import { asBuffer, ByteWriter, decodeText, encodeText } from '../../column/wtf8';
 
-/** An i64 is a number here, and a file that has one past 2^53 where we look is refused by the checks on it. */
-export type FieldType = 'bool' | 'i8' | 'i16' | 'i32' | 'i64' | 'text' | 'bytes' | readonly [FieldType] | Layout;
+/**
+ * An i64 is a number here, and a file that has one past 2^53 where we look is refused by the checks on it.
+ * `unread` is a struct as its bytes.
+ */
+export type FieldType =
+  'bool' | 'i8' | 'i16' | 'i32' | 'i64' | 'text' | 'bytes' | 'unread' | readonly [FieldType] | Layout;
 
 /** The fields of a struct or union by their ids. Any other is passed over. */
 export interface Layout {
@@ -34,6 +38,7 @@ const WIRES = {
   i64: Wire.I64,
   text: Wire.Bytes,
   bytes: Wire.Bytes,
+  unread: Wire.Struct,
 };
 const isList = (type: FieldType): type is readonly [FieldType] => Array.isArray(type);
 const wireOf = (type: FieldType): Wire =>
@@ -142,8 +147,12 @@ export class ThriftReader {
         const wires = count > 0 ? this.#byte() : 0;
         return this.#items(2 * count, [wires >> 4, wires & 15], undefined, depth);
       }
-      case Wire.Struct:
-        return this.struct(type as Layout | undefined, depth + 1);
+      case Wire.Struct: {
+        if (type !== 'unread') return this.struct(type as Layout | undefined, depth + 1);
+        const from = this.at;
+        this.struct(undefined, depth + 1);
+        return this.#bytes.subarray(from, this.at);
+      }
       default:
         throw new Error('a field is of no known type');
     }

@@ -4,11 +4,14 @@ import { Encoding } from '../../../../typings/parquet';
 import { InputError } from '../../../errors';
 import { count } from '../../../messages';
 import type { RandomAccess } from '../../../storage/source';
-import { type ColumnMetadata, FILE_METADATA, type FileMetadata, type RowGroup } from '../format';
-import { ThriftReader } from '../thrift';
+import { type ColumnMetadata, FILE_METADATA, type FileMetadata, ROW_GROUP, type RowGroup } from '../format';
+import { type Layout, ThriftReader } from '../thrift';
 
 const TAIL_BYTES = 1 << 16;
 const MAX_FOOTER_BYTES = 1 << 30;
+/** How many times its bytes a footer takes as objects. */
+const PARSED_GROWTH = 16;
+const GROUPS_UNREAD: Layout = { ...FILE_METADATA, 4: ['rowGroups', ['unread'], true] };
 export const ENCRYPTED = 'it is encrypted, and hashframe takes no key; decrypt it with the tool that wrote it';
 
 export interface Footer extends FileMetadata {
@@ -16,6 +19,8 @@ export interface Footer extends FileMetadata {
   readonly start: number;
   /** The file, answering from what was read with the footer where it can. */
   readonly file: RandomAccess;
+  /** Whether the `columns` of a row group are parsed anew on request, and should not be kept. */
+  readonly isLarge: boolean;
 }
 
 function checkCounts({ numRows, rowGroups }: FileMetadata): void {
@@ -27,7 +32,24 @@ function checkCounts({ numRows, rowGroups }: FileMetadata): void {
     throw new Error(`it says ${count(numRows, 'row')}, but its row groups have ${count(total)}`);
 }
 
-export async function readFooter(file: RandomAccess, name: string): Promise<Footer> {
+function parsedOnRequest(bytes: Uint8Array): FileMetadata {
+  const metadata = new ThriftReader(bytes).struct<Omit<FileMetadata, 'rowGroups'> & { rowGroups: Uint8Array[] }>(
+    GROUPS_UNREAD,
+  );
+  let last: { own: Uint8Array; group: RowGroup } | undefined;
+  const parse = (own: Uint8Array): RowGroup =>
+    (last = last?.own === own ? last : { own, group: new ThriftReader(own).struct<RowGroup>(ROW_GROUP) }).group;
+  const rowGroups = metadata.rowGroups.map((own) => ({
+    numRows: parse(own).numRows,
+    get columns() {
+      return parse(own).columns;
+    },
+  }));
+  return { ...metadata, rowGroups };
+}
+
+/** `room` is about how much memory it may take. */
+export async function readFooter(file: RandomAccess, name: string, room = Infinity): Promise<Footer> {
   const tailStart = Math.max(0, file.size - TAIL_BYTES);
   const tail = await file.read(tailStart, file.size);
   const magic = asBuffer(tail).toString('latin1', Math.max(0, tail.length - 4));
@@ -42,9 +64,10 @@ export async function readFooter(file: RandomAccess, name: string): Promise<Foot
     from >= tailStart ? Promise.resolve(tail.slice(from - tailStart, to - tailStart)) : file.read(from, to);
   const bytes = start >= tailStart ? tail.subarray(start - tailStart, -8) : await file.read(start, file.size - 8);
   try {
-    const metadata = new ThriftReader(bytes).struct<FileMetadata>(FILE_METADATA);
+    const isLarge = size * PARSED_GROWTH > room;
+    const metadata = isLarge ? parsedOnRequest(bytes) : new ThriftReader(bytes).struct<FileMetadata>(FILE_METADATA);
     checkCounts(metadata);
-    return { start, file: { size: file.size, read }, ...metadata };
+    return { start, isLarge, file: { size: file.size, read }, ...metadata };
   } catch (cause) {
     throw new InputError(`the Parquet footer is damaged: ${(cause as Error).message}`, name, undefined, { cause });
   }
@@ -74,18 +97,27 @@ function startOf({ dataPageOffset, dictionaryPageOffset = 0 }: ColumnMetadata): 
 
 /** Finds the bytes of chunks, so that none can be read out of another's. */
 export function chunkLocator(footer: Footer): (group: RowGroup, column: number) => ChunkPlace {
-  const starts = footer.rowGroups
-    .flatMap(({ columns }) => columns.flatMap(({ metadata }) => (metadata?.numValues ? startOf(metadata) : [])))
-    .sort((a, b) => b - a);
-  // Of two chunks that start in one place, the later entry stays, and leaves both without room.
-  const limits = new Map(starts.map((start, i) => [start, Math.min(footer.start, starts[i - 1] ?? Infinity)]));
+  const starts: number[] = [];
+  for (const { columns } of footer.rowGroups)
+    for (const { metadata } of columns) if (metadata?.numValues) starts.push(startOf(metadata));
+  starts.sort((a, b) => a - b);
+  // Two chunks that start in one place leave each other without room.
+  const limitOf = (start: number): number => {
+    let [low, high] = [0, starts.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (starts[middle] < start) low = middle + 1;
+      else high = middle;
+    }
+    return starts[low] === start ? Math.min(footer.start, starts[low + 1] ?? Infinity) : 0;
+  };
   return (group, column) => {
     const { metadata, crypto, filePath } = group.columns[column];
     if (crypto) throw new InputError(ENCRYPTED);
     if (filePath) throw new InputError('its pages lie in another file; read the files that this summary lists');
     if (!metadata) throw new InputError('the footer does not say where its pages are');
     const from = startOf(metadata);
-    const limit = limits.get(from) ?? 0;
+    const limit = limitOf(from);
     if (from < 4 || from >= limit || metadata.compressedSize <= 0 || metadata.uncompressedSize < 0)
       throw new InputError('the footer gives its pages an impossible place or size');
     return { metadata, from, to: Math.min(limit, from + metadata.compressedSize), limit };

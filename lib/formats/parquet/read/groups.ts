@@ -1,4 +1,5 @@
 // Reads row groups as frames of a limited size: small ones several at once, and large ones by their pages.
+import type { TypedArray } from '../../../../typings/addon';
 import { type Frame, makeFrame } from '../../../column/frame';
 import { InputError } from '../../../errors';
 import { count } from '../../../messages';
@@ -14,6 +15,7 @@ import { joinGroups, roomFor } from './joining';
 import { ENTRY_BYTES } from './page';
 import { PageReader } from './pages';
 import { type Field, type LeafField, leavesOf } from './schema';
+import { Spool } from './spool';
 
 /** Chunks this close are fetched in one read. */
 const GAP_BYTES = 1 << 15;
@@ -24,6 +26,12 @@ const STEP_BYTES = 16 << 20;
 const LEAST_JOINED = 4;
 /** Reading a page in parts takes about this much. */
 const LEAST_LARGE = 1 << 16;
+/** A column that is read by its pages takes at least about this much. */
+const COLUMN_BYTES = 4 * LEAST_LARGE;
+/** So many columns are read by their pages under any limit. */
+const FEW_COLUMNS = 16;
+/** Small chunks take more as objects than as values. */
+const CHUNK_BYTES = 1024;
 
 interface Part {
   readonly top: Field;
@@ -39,10 +47,18 @@ interface Group {
   readonly bytes: number;
 }
 
-function describe(footer: Footer, rowGroups: readonly RowGroup[], fields: readonly Field[]): Group[] {
+/** A group that is still to come. */
+interface Outline {
+  readonly rows: number;
+  /** What it takes once it is decoded. */
+  readonly size: number;
+  open(): Group;
+}
+
+function describe(footer: Footer, rowGroups: readonly RowGroup[], fields: readonly Field[]): Outline[] {
   const locate = chunkLocator(footer);
   const leaves = fields.flatMap((top) => leavesOf(top).map((leaf) => ({ top, leaf })));
-  return rowGroups.map((group) => {
+  const open = (group: RowGroup): Group => {
     const parts = leaves.map(({ top, leaf }) =>
       inField(top.name, () => {
         const place = locate(group, leaf.column);
@@ -60,24 +76,31 @@ function describe(footer: Footer, rowGroups: readonly RowGroup[], fields: readon
       }),
     );
     return { rows: group.numRows, parts, bytes: parts.reduce((total, { bytes }) => total + bytes, 0) };
+  };
+  return rowGroups.map((stored) => {
+    const group = open(stored);
+    const size = group.bytes + CHUNK_BYTES * group.parts.length;
+    return { rows: group.rows, size, open: footer.isLarge ? open.bind(undefined, stored) : () => group };
   });
 }
 
-/** Runs of groups that fit a batch together. A group that does not is a run of its own. */
-function inSteps(groups: readonly Group[], batchBytes: number): Group[][] {
-  const steps: Group[][] = [];
+/** Runs of items that come to no more than `most` together. An item that is larger is a run of its own. */
+function inRuns<T>(items: readonly T[], most: number, sizeOf: (item: T) => number): T[][] {
+  const runs: T[][] = [];
   let bytes = Infinity;
-  for (const group of groups) {
-    // Small chunks take more as objects than as values.
-    const size = group.bytes + 1024 * group.parts.length;
-    if ((bytes += size) > batchBytes) {
-      steps.push([]);
+  for (const item of items) {
+    const size = sizeOf(item);
+    if ((bytes += size) > most) {
+      runs.push([]);
       bytes = size;
     }
-    steps[steps.length - 1].push(group);
+    runs[runs.length - 1].push(item);
   }
-  return steps;
+  return runs;
 }
+
+const inSteps = (groups: readonly Outline[], batchBytes: number): Outline[][] =>
+  inRuns(groups, batchBytes, ({ size }) => size);
 
 async function fetchChunks({ file }: Footer, parts: readonly Part[]): Promise<Map<Part, Uint8Array>> {
   const ranges: { from: number; to: number; parts: Part[] }[] = [];
@@ -98,12 +121,13 @@ async function fetchChunks({ file }: Footer, parts: readonly Part[]): Promise<Ma
 
 async function* framesOf(
   group: Group,
-  chunks: readonly Chunk[],
+  chunks: readonly Pick<Chunk, 'field' | 'queue' | 'wholeRows'>[],
+  refill: () => Promise<void> | void,
   fields: readonly Field[],
   batchBytes: number,
 ): AsyncGenerator<Frame> {
   for (let left = group.rows; left > 0;) {
-    await fill(chunks);
+    await refill();
     const rowBytes = chunks.reduce((total, { queue }) => total + queue.bytes / queue.rows, 0);
     const ready = chunks.reduce((least, { wholeRows }) => Math.min(least, wholeRows), Math.min(left, 1 << 30));
     // What is nearly a batch goes whole, as cutting it takes a copy.
@@ -120,12 +144,54 @@ async function* framesOf(
     );
   }
   // Pages of a list that follow its last row.
-  await fill(chunks);
+  await refill();
+}
+
+/** The group's chunks. One that is not among the `fetched` gets its share of a batch and of what may be held whole. */
+function chunksOf(
+  { file }: Footer,
+  { parts, rows, bytes }: Group,
+  fetched: ReadonlyMap<Part, Uint8Array>,
+  batchBytes: number,
+  overflow: Overflow,
+  rooms: readonly ((() => TypedArray) | undefined)[] = [],
+): Chunk[] {
+  return parts.map((part, p) => {
+    const { top, leaf, place } = part;
+    const wanted = fetched.has(part) ? Infinity : (batchBytes * part.bytes) / bytes;
+    const sizes = { rows, wanted, packedShare: (place.to - place.from) / part.bytes, isNested: top !== leaf };
+    // Each column holds a page at the same time.
+    const share = fetched.has(part) ? 1 : (part.bytes / bytes + 1 / parts.length) / 2;
+    const most = Math.max(Math.min(LEAST_LARGE, overflow.most), overflow.most * share);
+    const pages = new PageReader(file, place, overflow, most, fetched.get(part));
+    return new Chunk(top.name, leaf, pages, sizes, rooms[p]);
+  });
+}
+
+async function* spooledFrames(
+  footer: Footer,
+  group: Group,
+  fields: readonly Field[],
+  batchBytes: number,
+  overflow: Overflow,
+): AsyncGenerator<Frame> {
+  const spool = new Spool(overflow, batchBytes);
+  for (const parts of inRuns(group.parts, batchBytes, ({ bytes }) => bytes + CHUNK_BYTES)) {
+    const bytes = parts.reduce((total, part) => total + part.bytes, 0);
+    const fetched = await fetchChunks(footer, bytes <= batchBytes ? parts : []);
+    await spool.add(chunksOf(footer, { parts, rows: group.rows, bytes }, fetched, batchBytes, overflow));
+    for (const own of fetched.values()) free(own);
+  }
+  const { chunks } = spool;
+  const bytes = chunks.reduce((total, chunk) => total + chunk.bytes, 0);
+  const rows = Math.max(8, 8 * Math.floor((batchBytes * group.rows) / bytes / 8));
+  const refill = (): void => chunks.forEach((chunk) => chunk.fill(rows, (2 * batchBytes * chunk.bytes) / bytes + 1024));
+  yield* framesOf(group, chunks, refill, fields, batchBytes);
 }
 
 async function* readSteps(
   footer: Footer,
-  groups: readonly Group[],
+  groups: readonly Outline[],
   fields: readonly Field[],
   batchBytes: number,
   joined: boolean,
@@ -133,44 +199,46 @@ async function* readSteps(
 ): AsyncGenerator<Frame> {
   const steps = inSteps(groups, Math.min(batchBytes, STEP_BYTES));
   const rooms = joined
-    ? groups[0].parts.map(({ top, leaf }) => (top === leaf ? roomFor(leaf, groups) : undefined))
+    ? groups[0].open().parts.map(({ top, leaf }) => (top === leaf ? roomFor(leaf, groups) : undefined))
     : [];
-  const fetchStep = (step: readonly Group[] = []): Promise<Map<Part, Uint8Array>> => {
+  const fetchStep = (outlines: readonly Outline[] = []): [Group[], Promise<Map<Part, Uint8Array>>] => {
+    const step = outlines.map((outline) => outline.open());
     const fetching = fetchChunks(
       footer,
       step.flatMap(({ parts, bytes }) => (bytes <= batchBytes ? parts : [])),
     );
     fetching.catch(() => undefined); // It is awaited later, and must not count as unhandled meanwhile.
-    return fetching;
+    return [step, fetching];
   };
   let next = fetchStep(steps[0]);
   let done = 0;
-  for (const [i, step] of steps.entries()) {
-    const fetched = await next;
+  for (let i = 0; i < steps.length; i++) {
+    const [step, fetching] = next;
+    const fetched = await fetching;
     next = fetchStep(steps[i + 1]);
-    const chunks = step.map(({ parts, rows, bytes }) => {
-      const group = done++;
-      return parts.map((part, p) => {
-        const { top, leaf, place } = part;
-        const wanted = fetched.has(part) ? Infinity : (batchBytes * part.bytes) / bytes;
-        const sizes = { rows, wanted, packedShare: (place.to - place.from) / part.bytes, isNested: top !== leaf };
-        // Each column holds a page at the same time.
-        const share = fetched.has(part) ? 1 : (part.bytes / bytes + 1 / parts.length) / 2;
-        const most = Math.max(Math.min(LEAST_LARGE, overflow.most), overflow.most * share);
-        const pages = new PageReader(footer.file, place, overflow, most, fetched.get(part));
-        return new Chunk(top.name, leaf, pages, sizes, rooms[p]?.bind(undefined, group));
+    const { length } = step[0].parts;
+    if (fetched.size === 0 && length > FEW_COLUMNS && length * COLUMN_BYTES > overflow.most) {
+      yield* spooledFrames(footer, step[0], fields, batchBytes, overflow);
+    } else {
+      const chunks = step.map((group) => {
+        const number = done++;
+        const own = rooms.map((room) => room?.bind(undefined, number));
+        return chunksOf(footer, group, fetched, batchBytes, overflow, own);
       });
-    });
-    await fill(chunks.flat());
-    for (const bytes of fetched.values()) free(bytes);
-    for (const group of step) yield* framesOf(group, chunks.shift() as Chunk[], fields, batchBytes);
+      await fill(chunks.flat());
+      for (const bytes of fetched.values()) free(bytes);
+      for (const group of step) {
+        const own = chunks.shift() as Chunk[];
+        yield* framesOf(group, own, () => fill(own), fields, batchBytes);
+      }
+    }
     await overflow.clear();
   }
 }
 
 async function* readSpans(
   footer: Footer,
-  groups: readonly Group[],
+  groups: readonly Outline[],
   fields: readonly Field[],
   batchBytes: number,
   overflow: Overflow,

@@ -103,7 +103,7 @@ async function* readFrames(footer: Footer, reading: Reading): AsyncGenerator<Fra
   const fields = wantedFields(footer, reading);
   const filled = footer.rowGroups.filter(({ numRows }) => numRows > 0);
   const hidden = footer.rowGroups.find(
-    ({ numRows, columns }) => numRows === 0 && columns.some(({ metadata }) => metadata?.numValues),
+    (group) => group.numRows === 0 && group.columns.some(({ metadata }) => metadata?.numValues),
   );
   if (hidden) throw new InputError('the Parquet footer is damaged: a row group has values but no rows');
   for (const field of fields) await settleUnits(footer, filled, field, reading);
@@ -129,7 +129,7 @@ export function parquetReader(file: RandomAccess): (reading: Reading) => AsyncGe
 
 async function* readParquet(file: RandomAccess, reading: Reading, kept: { footer?: Footer }): AsyncGenerator<Batch> {
   try {
-    kept.footer ??= await readFooter(file, reading.name);
+    kept.footer ??= await readFooter(file, reading.name, reading.options.wholeBytes);
     for await (const frame of readFrames(kept.footer, reading)) yield { frame };
   } catch (cause) {
     throw cause instanceof InputError && !cause.file
