@@ -8,7 +8,7 @@ import type { Budget } from '../jobs/budget';
 import { fitTo } from '../jobs/common-type';
 import { prepareDiff, type PreparedDiff } from '../jobs/diff';
 import { Differ } from '../jobs/differ';
-import { budgetOf, type JobSettings, readOf, withInputs, writeRows } from '../jobs/job';
+import { budgetOf, inputOptions, type JobSettings, readOf, withInputs, writeRows } from '../jobs/job';
 import { type Pairer, pairUp } from '../jobs/pair-up';
 import { lendNew, type Rows, type Stream } from '../jobs/rows';
 import { Run, Scratch } from '../jobs/scratch';
@@ -106,8 +106,8 @@ async function* rewritten(prepared: PreparedDiff, differences: Run, at: Date, bu
 
 /** The snapshot's reading options are not the history's, which this program wrote. Only inference goes for both. */
 function openHistory(stored: Source | undefined, settings: JobSettings, budget: Budget): Promise<Input> {
-  const { signal, tempDir, batch } = budget;
-  const options = { signal, tempDir, batchBytes: batch, infer: readOf(settings, 0).infer };
+  const { signal, tempDir, batchBytes, wholeBytes, infer } = inputOptions(settings, 0, false);
+  const options = { signal, tempDir, batchBytes, wholeBytes, infer };
   // Like any empty JSON file, this has the columns that are asked of it.
   return Input.open(stored ?? bytesSource(Buffer.from('[]'), 'the history'), options, { memoryLimit: budget.held });
 }
