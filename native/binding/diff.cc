@@ -17,7 +17,8 @@ Napi::Value claimRows(Call& call) {
   const Positions positions = positionsOf(call[1]);
   auto* flags = block.as<uint8_t>();
   for (size_t i = 0; i < positions.count; i++) {
-    if (i + kGatherAhead < positions.count) prefetch(flags + clampRow(positions.data[i + kGatherAhead], block.count));
+    if (i + kPrefetchAhead < positions.count)
+      prefetch(flags + clampRow(positions.data[i + kPrefetchAhead], block.count));
     const auto position = static_cast<uint32_t>(positions.data[i]);
     if (position >= block.count) continue;
     if (flags[position] != 0) return call.result(i);

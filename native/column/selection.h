@@ -27,9 +27,6 @@ class Selection {
   bool gaps_ = false;
 };
 
-// Rows between a prefetch and its use.
-constexpr size_t kGatherAhead = 24;
-
 // The positions may be the user's, so each is clamped again as it is used. `last` is the highest row.
 inline size_t clampRow(int32_t position, size_t last) {
   return std::min<size_t>(static_cast<uint32_t>(position), last);

@@ -77,8 +77,8 @@ void gatherFixed([[maybe_unused]] SimdLevel level, const Column& column, const i
     }
 #endif
     if (large && isScattered(at + rows.begin, rows.count)) {
-      for (const size_t end = std::min(rows.end(), chunk.count - std::min(chunk.count, kGatherAhead)); i < end; i++) {
-        prefetch(from + clampRow(at[i + kGatherAhead], last));
+      for (const size_t end = std::min(rows.end(), chunk.count - std::min(chunk.count, kPrefetchAhead)); i < end; i++) {
+        prefetch(from + clampRow(at[i + kPrefetchAhead], last));
         out[i] = from[clampRow(at[i], last)];
       }
     }

@@ -50,7 +50,7 @@ uint64_t measure(const Column& column, const int32_t* at, size_t count, uint32_t
     return total;
   }
   for (size_t i = 0; i < count; i++) {
-    prefetch(extents.address(at[std::min(i + kGatherAhead, count - 1)]));
+    prefetch(extents.address(at[std::min(i + kPrefetchAhead, count - 1)]));
     begins[i] = note(i);
   }
   return total;
@@ -115,7 +115,7 @@ NewColumn takeText(const Context& context, const Column& column, const Selection
     };
     if (kept[number] == nullptr) return copy([=](size_t i) { return *extents.address(at[i]); });
     copy([text, known = kept[number], last = rows.count - 1](size_t i) {
-      prefetch(text.data + std::min<size_t>(known[std::min(i + kGatherAhead, last)], text.size));
+      prefetch(text.data + std::min<size_t>(known[std::min(i + kPrefetchAhead, last)], text.size));
       return known[i];
     });
   });

@@ -15,19 +15,19 @@ namespace {
 
 // A batch of rows of the old side. Any that has no partner stands in for the last row.
 struct Partners {
-  size_t rows[kBatch + kGatherAhead];
+  size_t rows[kBatch + kPrefetchAhead];
   size_t count;
 
   Partners(const int32_t* at, size_t size, size_t ahead, size_t length) : count(size) {
     for (size_t i = 0; i < ahead; i++) rows[i] = clampRow(at[i], length - 1);
-    std::fill(rows + ahead, rows + size + kGatherAhead, length - 1);
+    std::fill(rows + ahead, rows + size + kPrefetchAhead, length - 1);
   }
 };
 
 template <size_t Width>
 void gatherFixed(const uint8_t* from, const Partners& partners, uint8_t* to) {
   for (size_t i = 0; i < partners.count; i++) {
-    prefetch(from + Width * partners.rows[i + kGatherAhead]);
+    prefetch(from + Width * partners.rows[i + kPrefetchAhead]);
     std::memcpy(to + Width * i, from + Width * partners.rows[i], Width);
   }
 }
@@ -73,7 +73,7 @@ class Gathered {
 void gatherSpans(const Column& column, const Partners& partners, Span* spans) {
   const Column plain = column;  // A local copy, which the stores below cannot alias.
   for (size_t i = 0; i < partners.count; i++) {
-    prefetch(plain.offsets + partners.rows[i + kGatherAhead]);
+    prefetch(plain.offsets + partners.rows[i + kPrefetchAhead]);
     spans[i] = plain.span(partners.rows[i]);
     prefetch(spans[i].data);
     prefetchPast(spans[i].data, spans[i].size - 1);
@@ -105,11 +105,39 @@ void compareWords(const Column& now, Rows rows, const Column& gathered, uint8_t*
   for (size_t i = 0; i < rows.count; i++) differs[i] = static_cast<uint8_t>(a[i] != b[i]);
 }
 
+// For each code of a small dictionary, the old code that was last found to have the same text.
+using SameCodes = std::vector<uint64_t>;
+
+void readCodes(Column column, Rows rows, uint64_t* codes) {
+  column.dictionary = nullptr;
+  readWords(column, rows, codes);
+}
+
+void compareCodes(const Column& now, Rows rows, const Column& gathered, SameCodes& same, uint8_t* differs) {
+  uint64_t a[kBatch];
+  uint64_t b[kBatch];
+  readCodes(now, rows, a);
+  readCodes(gathered, {0, rows.count}, b);
+  uint64_t* known = same.data();
+  const size_t newCount = same.size();
+  const size_t oldCount = gathered.dictionary->length;
+  for (size_t i = 0; i < rows.count; i++) {
+    differs[i] = 0;
+    // A code outside its dictionary is missing, which the caller sees to.
+    if (a[i] >= newCount || b[i] >= oldCount || known[a[i]] == b[i]) continue;
+    differs[i] = static_cast<uint8_t>(!sameBytes(now.dictionary->span(a[i]), gathered.dictionary->span(b[i])));
+    if (differs[i] == 0) known[a[i]] = b[i];
+  }
+}
+
 // For columns of one domain.
-void compareStored(const Column& now, Rows rows, const Column& old, const Partners& partners, uint8_t* differs) {
+void compareStored(const Column& now, Rows rows, const Column& old, const Partners& partners, SameCodes& same,
+                   uint8_t* differs) {
   const Gathered gathered(old, partners);
   if (now.valueType().isWord()) {
     compareWords(now, rows, gathered.column(), differs);
+  } else if (!same.empty()) {
+    compareCodes(now, rows, gathered.column(), same, differs);
   } else {
     Span a[kBatch];
     Span b[kBatch];
@@ -131,11 +159,13 @@ void compareStored(const Column& now, Rows rows, const Column& old, const Partne
 
 void listChanged(const Column& now, const Column& old, Positions all, Rows piece, std::vector<int32_t>& changed) {
   const bool alike = sameDomain(now.valueType(), old.valueType());
+  const bool fewCodes = now.dictionary != nullptr && old.dictionary != nullptr && now.dictionary->length <= piece.count;
+  SameCodes same(fewCodes ? now.dictionary->length : 0, UINT64_MAX);
   forBatches(piece, [&](Rows rows) {
     const int32_t* at = all.data + rows.begin;
-    const Partners partners(at, rows.count, std::min(rows.count + kGatherAhead, all.count - rows.begin), old.length);
+    const Partners partners(at, rows.count, std::min(rows.count + kPrefetchAhead, all.count - rows.begin), old.length);
     uint8_t differs[kBatch];
-    if (alike) compareStored(now, rows, old, partners, differs);
+    if (alike) compareStored(now, rows, old, partners, same, differs);
     for (size_t i = 0; !alike && i < rows.count; i++)
       differs[i] = static_cast<uint8_t>(compare(readValue(now, rows.begin + i), readValue(old, partners.rows[i])) != 0);
     if (std::memchr(differs, 1, rows.count) == nullptr) return;

@@ -40,9 +40,6 @@ inline size_t partitionsFor(const Settings& settings, size_t rows) {
   return partitions;
 }
 
-// Rows between a prefetch and its use: enough to cover a trip to memory.
-constexpr size_t kPrefetchAhead = 24;
-
 // Calls work(i) for each i below count, having prefetched address(i) some rows earlier.
 template <class Address, class Work>
 void pipelined(size_t count, Address address, Work work) {

@@ -73,6 +73,9 @@ inline void prefetch(const void* at) { __prefetch(at); }
 
 #endif
 
+// Rows between a prefetch and its use. With a quarter as many, a server core sat waiting for memory.
+constexpr size_t kPrefetchAhead = 96;
+
 // The address may lie beyond the array, where a pointer must not go.
 inline void prefetchPast(const void* at, size_t bytes) {
   prefetch(
