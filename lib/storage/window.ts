@@ -7,13 +7,6 @@ export const MAX_ROW_BYTES = 256 << 20;
 const NOTHING = Buffer.alloc(0);
 const REPLAYED_BYTES = 1 << 18;
 
-export const rowTooLong = (file: string, line: number | undefined, cause?: string): InputError =>
-  new InputError(
-    `a row is longer than ${MAX_ROW_BYTES >> 20} MiB, which is the limit${cause ? `; ${cause}` : ''}`,
-    file,
-    line,
-  );
-
 /** The unread bytes of a stream in one reused buffer, so that nothing depends on how the stream was cut. */
 export class Window {
   /** Whether `bytes` reaches the end of the stream. */
@@ -54,7 +47,8 @@ export class Window {
   /** For a row that did not end within the bytes. */
   async fillMore(file: string, line: number | undefined): Promise<void> {
     const { length } = this.bytes;
-    if (length >= MAX_ROW_BYTES) throw rowTooLong(file, line);
+    if (length >= MAX_ROW_BYTES)
+      throw new InputError(`a row is longer than ${MAX_ROW_BYTES >> 20} MiB, which is the limit`, file, line);
     await this.fill(2 * length + 1);
   }
 

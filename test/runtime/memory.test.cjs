@@ -137,7 +137,7 @@ function writeRows(name, megabytes, distinct) {
     const file = writeRows('in.csv', 150, false);
     fs.writeFileSync(folder.path(file), 'k,n,text\n"', { flag: 'r+' });
     expect(peakOfCommand(['hash', file, '--memory-limit', '32MB', '--rejects', 'bad.csv'])).toBeLessThan(132 * MB);
-    expect(folder.read('bad.csv')).toContain('never closes');
+    expect(folder.read('bad.csv')).toContain('a cell is larger than 128 MiB');
   });
 
   test("a spill shares a category's dictionary among its parts", () => {

@@ -1,5 +1,5 @@
 import { type NewBuffers, Storage } from '../../../typings/addon';
-import { type CsvBadRow, type CsvPlan, CsvRole, type CsvScan, type CsvTally } from '../../../typings/csv';
+import { type CsvBadRow, type CsvPlan, CsvProblem, CsvRole, type CsvScan, type CsvTally } from '../../../typings/csv';
 import { plain } from '../../column/data';
 import { type DType, STRING } from '../../column/dtype';
 import { handOver } from '../../column/lending';
@@ -153,7 +153,7 @@ export async function* readCsv(
       if (outline) {
         const alone = { ...plan, types: dtypes.map(() => STRING.code), mostRows: 1 };
         const [bad] = addon.scanCsv(outline.bytes, alone, outline.final).badRows;
-        refuse(bad, outline.bytes);
+        refuse(outline.tooLarge ? { ...bad, problem: CsvProblem.CellTooLarge } : bad, outline.bytes);
         window.line += linesIn(outline.bytes.toString('latin1', 0, bad.end));
         window.consume(bad.end);
       } else size *= 2;

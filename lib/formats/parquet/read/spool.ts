@@ -1,6 +1,6 @@
 // A row group of so many columns that a page of each cannot be held. Its chunks are decoded into the scratch file one
 // after another, and then read back side by side.
-import type { TypedArray } from '../../../../typings/addon';
+import { Storage, type TypedArray } from '../../../../typings/addon';
 import { buffersOf, type Data, like, sizeOf } from '../../../column/data';
 import { decode, trimmed } from '../../../column/take';
 import { allocate, ARRAY_TYPES, storageOf } from '../../../runtime/addon';
@@ -10,6 +10,9 @@ import { type Entries, EntryQueue, freeEntries } from './entries';
 import type { LeafField } from './schema';
 
 const PARTS = ['values', 'offsets', 'validity', 'definitions', 'repetitions'] as const;
+
+/** Such a one always stays, as it may tell the order of a category. */
+const SMALL_DICTIONARY = 1 << 13;
 
 interface KeptRun {
   /** Without rows. */
@@ -46,8 +49,8 @@ function readPiece({ type, length, parts }: KeptRun, from: number, count: number
     values = kept.read(start, start + offsets[to - from]);
   } else {
     const Type = ARRAY_TYPES[storageOf(buffersOf(type).values)];
-    const isBool = type.dtype.kind === 'bool';
-    const each = isBool ? 1 / 8 : kept.size / length / Type.BYTES_PER_ELEMENT;
+    const { storage } = type.dtype;
+    const each = storage === Storage.Bool ? 1 / 8 : storage === Storage.Decimal ? 2 : 1;
     values = readArray(kept, Type, from * each, Math.ceil(to * each));
   }
   return {
@@ -101,13 +104,13 @@ export class Spool {
 
   #compact(values: Data): Data {
     const dictionary = values.categories?.values;
-    if (dictionary && !this.#dictionaries.has(dictionary)) {
-      const size = sizeOf(dictionary);
-      if (size > this.#room || 2 * dictionary.length > values.length) return trimmed(decode(values));
-      this.#room -= size;
-      this.#dictionaries.add(dictionary);
-    }
-    return trimmed(values);
+    if (!dictionary) return trimmed(values);
+    const size = sizeOf(dictionary);
+    if (size <= SMALL_DICTIONARY || this.#dictionaries.has(dictionary)) return values;
+    if (size > this.#room || 2 * dictionary.length > values.length) return decode(values);
+    this.#room -= size;
+    this.#dictionaries.add(dictionary);
+    return values;
   }
 
   /** Decodes all of these chunks. */
