@@ -219,6 +219,7 @@ const LIMIT_MB = 64;
 const AWKWARD = {
   lateLongRows: ['CSV of {200000} rows, the last 1% of them 48 KB long', 'late-long-rows.csv', 2e5],
   longTexts: ['Parquet of {100000} rows from a dictionary of 5 KB texts', 'long-texts.parquet', 1e5],
+  wideRows: ['Parquet of {3000} rows and 1,000 columns', 'wide.parquet', 3e3],
   nestedLines: ['{300000} nested JSON lines', 'records.jsonl', 3e5],
   rareKeys: ['{50000} JSON lines with 1,000 rare keys', 'rare-keys.jsonl', 5e4],
 };

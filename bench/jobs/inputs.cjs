@@ -40,6 +40,8 @@ const longTexts = (rows) =>
   `(SELECT i AS id, repeat(md5((hash(i) % 20)::VARCHAR), 150) AS text FROM range(${rows}) t(i))`;
 const rareKeys = (rows) =>
   `(SELECT printf('{"id":%d,"key_%d":%d}', i, (hash(i) % 1000)::INT, i) FROM range(${rows}) t(i))`;
+const wide = (rows) =>
+  `(SELECT i AS id, ${Array.from({ length: 999 }, (_, c) => `hash(i, ${c})${c % 3 ? '' : '::VARCHAR'} AS c${c}`)} FROM range(${rows}) t(i))`;
 
 const MAKERS = {
   'airports.csv': (_, file) => fs.copyFileSync(path.join(DATA, 'airports.csv'), file),
@@ -56,6 +58,7 @@ const MAKERS = {
   'csv-parts': parts('csv'),
   'late-long-rows.csv': copy(lateLongRows, 2e5, 'FORMAT csv'),
   'long-texts.parquet': copy(longTexts, 1e5, 'FORMAT parquet'),
+  'wide.parquet': copy(wide, 3e3, 'FORMAT parquet'),
   'rare-keys.jsonl': copy(rareKeys, 5e4, "FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '|'"),
 };
 
