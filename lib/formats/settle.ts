@@ -92,6 +92,8 @@ export async function writeUnknown(
   try {
     await writeFrom(lookingAhead(frames));
   } finally {
-    await frames.return(undefined);
+    const closing = frames.return(undefined).catch(() => undefined);
+    // It waits its turn behind a frame that may never come.
+    if (!settings.signal?.aborted) await closing;
   }
 }

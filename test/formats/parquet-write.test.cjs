@@ -276,6 +276,17 @@ test.each(['out.parquet', 'out.arrow', 'out.arrows.gz'])(
   },
 );
 
+test('an abort does not wait for a generator that has stalled', async () => {
+  const stop = new AbortController();
+  async function* stalling() {
+    yield Table.from({ n: [1] });
+    stop.abort();
+    await new Promise(() => undefined);
+  }
+  await expect(writeTable(stalling(), OUT(), { signal: stop.signal })).rejects.toMatchObject({ name: 'AbortError' });
+  expect(folder.list()).toEqual([]);
+});
+
 test('the note restores dtypes whoever wrote the pages, also from a dictionary', async () => {
   const note = JSON.stringify({ cells: 'any', lasted: 'timedelta[ms]', n: 'int' });
   const select = `select '{"a":1}' as cells, 5::bigint as lasted, 7::bigint as n from range(20)`;
