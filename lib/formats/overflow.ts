@@ -1,5 +1,6 @@
 // Where a page or a buffer goes that is too large to hold: unpacked into a scratch file, to be read by ranges.
 import { Codec } from '../../typings/codecs';
+import { bytesOf } from '../column/arrow/model';
 import { InputError } from '../errors';
 import { free } from '../runtime/addon';
 import { inOrder } from '../storage/ranges';
@@ -85,9 +86,7 @@ export class Overflow {
     return this.#inTurn(async (file) => {
       this.settings.signal?.throwIfAborted();
       let end = file.size;
-      await file.append(
-        arrays.map(({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength)),
-      );
+      await file.append(arrays.map(bytesOf));
       return arrays.map(({ byteLength }) => new KeptRange(file, (end += byteLength) - byteLength, byteLength));
     });
   }

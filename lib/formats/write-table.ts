@@ -11,7 +11,6 @@ import { planOutput } from './encoders';
 import { hasOneSchema } from './one-schema';
 import { WRITE_OPTIONS } from './options';
 import { writeFrames } from './output';
-import { writeKnown, writeUnknown } from './settle';
 
 /** A named index came from columns, and goes back into them. */
 export function withLabels(table: unknown): Frame {
@@ -50,6 +49,8 @@ export async function writeTable(tables: unknown, target: unknown, options: unkn
   const several = isBatches(tables);
   const unsure = several && !hasOneSchema(tables) && planOutput(toPath(target), settings).typed;
   if (!unsure) return void (await writeFrames(framesOf(tables), target, settings, !several));
+  // On request, as it brings the readers with it.
+  const { writeKnown, writeUnknown } = require('./settle') as typeof import('./settle');
   // Other kinds of table are converted one at a time, as that can copy them.
   const known = Array.isArray(tables) && tables.length > 0 && tables.every((table) => table instanceof Table);
   await (known

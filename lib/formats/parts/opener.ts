@@ -55,6 +55,7 @@ export class Opener {
   /** `types` and `columns` name the table's columns, which a single file need not have. */
   #optionsOf(name: string): ReadSettings {
     const onNotice = (message: string): void => this.notices.add(name, message);
+    // V8 takes a slow path for fields that follow a spread, and this runs for each file.
     return Object.assign({}, this.options, { types: undefined, onNotice });
   }
 
